@@ -1,5 +1,5 @@
-# Every setting of mmelcs. Identities, addresses and areas are examples. All other
-# values are the defaults, so a real file keeps only the lines that it changes.
+# Every setting of mmelcs. Identities, addresses, areas and report_within are examples.
+# All other values are the defaults, so a real file keeps only the lines that it changes.
 # docs/configuration.md has the rules of this file.
 
 # The MME's Diameter identity. Required.
@@ -25,6 +25,8 @@ gmlcs:
     # Any of: emergency, value-added, operator, lawful-intercept. Emergency and
     # lawful-intercept requests skip consent. Default: emergency alone.
     client_types: [emergency]
+    shapes: [] # Those that it can read, such as [point, circle]. Reports are fitted to them. Default: any.
+    dialect: standard # Or vectorcore.
   - host: gmlc-north.lab.example
     # It gets the emergency calls from these cells and tracking areas. Other calls
     # go to the first GMLC that lists none. Default: none.
@@ -49,6 +51,7 @@ esmlcs:
     urls: # Tried in turn.
       - sctp://127.0.0.4,127.0.0.5:9082
     weight: 1 # Its share of the work among equals, up to 65535.
+    associations: 1 # How many are kept up at once, each to another of the URLs.
     # What it serves; an empty list serves all. An emergency takes any E-SMLC if no
     # suitable one is up.
     tracking_areas: []
@@ -61,6 +64,8 @@ emergency:
     vertical_requested: true # Ask for the altitude.
     response_time: delay-tolerant # Or low-delay.
     class: unspecified # Acts as best-effort. With assured, a fix that misses the accuracy is discarded.
+  report_within: 2s # Then the call is reported with what is at hand, and positioning goes on. Default: no bound.
+  report_late_fix: false # Send a fix that missed report_within in a second origination report.
   on_bearer: false # A call starts and ends with its dedicated bearer, not its attach or PDN connection.
   callback_number: false # A caller with no MSISDN gets 911 and 7 digits of the IMEI.
   target_reports_handover: false # The target node reports a handover, not the source. Set it alike on all nodes.
@@ -68,6 +73,7 @@ emergency:
 privacy:
   refuse_without_indicator: false # Refuse a commercial request that has no non-session privacy indicator.
   no_last_known: false # Keep no fix as a last known location.
+  event_reports_need_subscription: false # Position a UE for its event report only if it may send its position to others.
 
 # docs/operation.md says what happens at each timer and limit.
 timers:
@@ -76,6 +82,7 @@ timers:
   low_delay: 10s # One low-delay positioning, T3x01.
   delay_tolerant: 45s # One delay-tolerant positioning, T3x01.
   queue: 90s # The wait behind the UE's other requests. Left out, twice the longest of the three above.
+  narrowband: 60s # Added to the waits for a UE on NB-IoT or in extended coverage.
   handover: 10s # The wait for a handover to end.
   abort: 2s # The wait for an estimate after an emergency handover.
   cell_refresh: 1s # The wait for the eNB's Location Report.
@@ -96,6 +103,8 @@ limits:
   reports: 100000 # Reports in the outbox.
   report_lifetime: 10m # Retries of a report. An emergency report never expires.
   report_attempt: 5s # One attempt to deliver a report.
+  reports_in_flight: 64 # Reports that await one GMLC's answer.
+  server_silence: 8s # Silence about an emergency, after which another E-SMLC is asked.
   reclaim: 5s # After a restart, the host's word that a stored call is still up.
   host_call: 2s # Each call to the host.
   message_octets: 256KiB # One message, either way.
@@ -104,6 +113,7 @@ links:
   watchdog: 30s # Silence before a Diameter peer is probed.
   capabilities: 5s # A Diameter dial, and the first CER or CEA.
   stall: 10s # How long a peer may read nothing.
+  dead_after: 8s # About how long a peer's host may acknowledge nothing.
   connections: 64 # Connections that have sent no CER yet.
   queue_octets: 4MiB # What waits to be written to one peer.
   reset: 3s # The wait for a Reset Acknowledge, T3x02.

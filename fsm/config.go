@@ -53,6 +53,10 @@ type Timers struct {
 	// LowDelay and DelayTolerant are T3x01 for each response time
 	// (TS 29.171 8.2): 10 s, and 45 s to let a 30 s GNSS fix finish.
 	LowDelay, DelayTolerant time.Duration
+	// Narrowband is added to the waits for a UE on NB-IoT or in extended coverage,
+	// whose messages are repeated many times and which may measure only when idle
+	// (TS 23.271 9.1.15, step 7): 60 s. No emergency waits for it.
+	Narrowband time.Duration
 	// Queue bounds the wait behind other requests for the same UE: twice the
 	// longest of the three above.
 	Queue time.Duration
@@ -77,6 +81,7 @@ func (t Timers) WithDefaults() Timers {
 	t.Notification = cmp.Or(t.Notification, 20*time.Second)
 	t.LowDelay = cmp.Or(t.LowDelay, 10*time.Second)
 	t.DelayTolerant = cmp.Or(t.DelayTolerant, 45*time.Second)
+	t.Narrowband = cmp.Or(t.Narrowband, time.Minute)
 	t.Queue = cmp.Or(t.Queue, 2*max(t.Notification, t.LowDelay, t.DelayTolerant))
 	t.Handover = cmp.Or(t.Handover, 10*time.Second)
 	t.Abort = cmp.Or(t.Abort, 2*time.Second)
@@ -93,6 +98,14 @@ type Emergency struct {
 	// altitude, delay tolerant. Any other value replaces that default whole: a
 	// member that it leaves zero is not asked for.
 	QoS location.QoS
+	// ReportWithin bounds the GMLC's wait for news of a call. When it ends, the
+	// origination goes with the cell and the best estimate at hand. Positioning
+	// goes on, and its fix becomes the call's initial location. Zero waits for
+	// the positioning.
+	ReportWithin time.Duration
+	// ReportLateFix sends a fix that missed ReportWithin in a second origination
+	// report. Check that the GMLC takes one as an update.
+	ReportLateFix bool
 	// OnBearer moves the start and end of a call from the emergency attach or
 	// PDN connection to its dedicated bearer.
 	OnBearer bool
@@ -145,6 +158,11 @@ type Privacy struct {
 	// NoLastKnown keeps no fix as a last known location, which a nation may
 	// forbid (TS 23.271 9.1.4.4). An emergency call still has its initial one.
 	NoLastKnown bool
+	// EventReportsNeedSubscription positions a UE for its event report only if
+	// it may send its position to a third party. The request behind a report may
+	// have gone to another MME, so this one cannot check that there was any. The
+	// event is still passed on, with any estimate that the UE made itself.
+	EventReportsNeedSubscription bool
 }
 
 const defaultRequestsPerUE = 32

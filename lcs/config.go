@@ -92,6 +92,11 @@ type GMLC struct {
 	// go to the first GMLC that lists none.
 	Cells         []location.Cell
 	TrackingAreas []location.TAI
+	// Shapes are those that it can read. Every report to it is fitted to them. An
+	// empty set takes any.
+	Shapes location.ShapeSet
+	// Dialect is for a GMLC that cannot read standard SLg.
+	Dialect Dialect
 }
 
 // Relay is a Diameter relay or proxy agent.
@@ -110,6 +115,9 @@ type ESMLC struct {
 	URLs []string
 	// Weight is its share of the work among equals. The default is 1.
 	Weight int
+	// Associations is how many are kept up at once, each to another of the URLs
+	// (TS 29.171 5.3). The default is 1.
+	Associations int
 	// TrackingAreas and ClientTypes limit what it serves; an empty list serves
 	// all. An emergency takes any E-SMLC if no suitable one is up.
 	TrackingAreas []location.TAI

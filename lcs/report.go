@@ -106,12 +106,12 @@ func (s *gmlcSide) encodeReport(gmlc *GMLC, entry *outbox.Entry) ([]byte, error)
 		},
 		Report: entry.Report, AgeMinutes: entry.Report.Fix.AgeMinutes(time.Now()),
 	}
-	encoded, err := slg.Append(nil, &lrr)
+	encoded, err := gmlc.encode(nil, &lrr)
 	if err != nil && !lrr.Report.Node.IsZero() {
 		// That the UE has left matters more than where to.
 		s.noisy.Warn().Err(err).Msg("a report goes without its target node")
 		lrr.Report.Node = location.Node{}
-		return slg.Append(nil, &lrr)
+		return gmlc.encode(nil, &lrr)
 	}
 	return encoded, err
 }

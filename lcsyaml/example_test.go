@@ -96,7 +96,8 @@ func TestExampleShowsTheRealDefaults(t *testing.T) {
 	c := settings.Config
 	equal(t, "the example", settings, lcsyaml.Settings{LogLevel: zerolog.InfoLevel, Config: lcs.Config{
 		OriginHost: c.OriginHost, OriginRealm: c.OriginRealm, Listen: c.Listen, GMLCs: c.GMLCs, Relays: c.Relays, ESMLCs: c.ESMLCs,
-		Timers: fsm.Timers{}.WithDefaults(), Limits: ops.Limits{}.WithDefaults(), Links: lcs.Links{}.WithDefaults(),
+		Emergency: fsm.Emergency{ReportWithin: 2 * time.Second}, // the one value that is advice
+		Timers:    fsm.Timers{}.WithDefaults(), Limits: ops.Limits{}.WithDefaults(), Links: lcs.Links{}.WithDefaults(),
 	}})
 	equal(t, "weight", c.ESMLCs[0].Weight, esmlc.DefaultWeight)
 

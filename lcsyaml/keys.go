@@ -36,6 +36,8 @@ func allSettings(to *Settings) reader {
 func emergency(to *fsm.Emergency) reader {
 	return section(
 		field{"qos", emergencyQoS(&to.QoS)},
+		field{"report_within", duration(&to.ReportWithin)},
+		field{"report_late_fix", boolean(&to.ReportLateFix)},
 		field{"on_bearer", boolean(&to.OnBearer)},
 		field{"callback_number", boolean(&to.CallbackNumber)},
 		field{"target_reports_handover", boolean(&to.TargetReportsHandover)},
@@ -46,6 +48,7 @@ func privacy(to *fsm.Privacy) reader {
 	return section(
 		field{"refuse_without_indicator", boolean(&to.RefuseWithoutIndicator)},
 		field{"no_last_known", boolean(&to.NoLastKnown)},
+		field{"event_reports_need_subscription", boolean(&to.EventReportsNeedSubscription)},
 	)
 }
 
@@ -55,6 +58,7 @@ func timers(to *fsm.Timers) reader {
 		field{"notification", duration(&to.Notification)},
 		field{"low_delay", duration(&to.LowDelay)},
 		field{"delay_tolerant", duration(&to.DelayTolerant)},
+		field{"narrowband", duration(&to.Narrowband)},
 		field{"queue", duration(&to.Queue)},
 		field{"handover", duration(&to.Handover)},
 		field{"abort", duration(&to.Abort)},
@@ -79,6 +83,8 @@ func limits(to *ops.Limits) reader {
 		field{"reports", count(&to.Reports)},
 		field{"report_lifetime", duration(&to.ReportLifetime)},
 		field{"report_attempt", duration(&to.ReportAttempt)},
+		field{"reports_in_flight", count(&to.ReportsInFlight)},
+		field{"server_silence", duration(&to.ServerSilence)},
 		field{"reclaim", duration(&to.Reclaim)},
 		field{"host_call", duration(&to.HostCall)},
 		field{"message_octets", octets(&to.MessageOctets)},
@@ -90,6 +96,7 @@ func links(to *lcs.Links) reader {
 		field{"watchdog", duration(&to.Watchdog)},
 		field{"capabilities", duration(&to.Capabilities)},
 		field{"stall", duration(&to.Stall)},
+		field{"dead_after", duration(&to.DeadAfter)},
 		field{"connections", count(&to.Connections)},
 		field{"queue_octets", octets(&to.QueueOctets)},
 		field{"reset", duration(&to.Reset)},

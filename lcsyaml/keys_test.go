@@ -98,10 +98,11 @@ func TestEachKeySetsItsOwnField(t *testing.T) {
 				ClientTypes:   []location.ClientType{location.ClientValueAdded},
 				Cells:         []location.Cell{{PLMN: labPLMN, ID: 0x123456789, NR: true}},
 				TrackingAreas: []location.TAI{{PLMN: location.PLMN{MCC: "002", MNC: "001"}, TAC: 10}},
+				Shapes:        location.Shapes(location.Point, location.Circle), Dialect: lcs.DialectVectorCore,
 			}},
 			Relays: []lcs.Relay{{Host: "dra.example", Realm: "r.example", URLs: []string{"tcp://127.0.0.3:3868"}}},
 			ESMLCs: []lcs.ESMLC{{
-				ID: 255, URLs: []string{"tcp://127.0.0.4:9082"}, Weight: 7,
+				ID: 255, URLs: []string{"tcp://127.0.0.4:9082"}, Weight: 7, Associations: 2,
 				TrackingAreas: []location.TAI{{PLMN: labPLMN, TAC: 9}}, ClientTypes: []location.ClientType{location.ClientEmergency},
 			}},
 			Emergency: fsm.Emergency{
@@ -109,19 +110,19 @@ func TestEachKeySetsItsOwnField(t *testing.T) {
 					Horizontal: location.Some[location.HorizontalAccuracy](11), Vertical: location.Some[location.VerticalAccuracy](2),
 					VerticalRequested: true, ResponseTime: location.LowDelay, Class: location.Assured,
 				},
-				OnBearer: true, CallbackNumber: true, TargetReportsHandover: true,
+				OnBearer: true, CallbackNumber: true, TargetReportsHandover: true, ReportWithin: 2 * s, ReportLateFix: true,
 			},
-			Privacy: fsm.Privacy{RefuseWithoutIndicator: true, NoLastKnown: true},
+			Privacy: fsm.Privacy{RefuseWithoutIndicator: true, NoLastKnown: true, EventReportsNeedSubscription: true},
 			Timers: fsm.Timers{
 				Paging: s, Notification: 2 * s, LowDelay: 3 * s, DelayTolerant: 4 * s, Queue: 5 * s, Handover: 6 * s,
-				Abort: 7 * s, CellRefresh: 8 * s, Deferred: 9 * s, Receipt: 10 * s, Session: 11 * s,
+				Abort: 7 * s, CellRefresh: 8 * s, Deferred: 9 * s, Receipt: 10 * s, Session: 11 * s, Narrowband: 12 * s,
 			},
 			Limits: ops.Limits{
 				Requests: 1, EmergencyRequests: 2, RequestsPerUE: 3, Deferred: 4, DeferredPerUE: 5, OriginatingPerMinute: 6,
 				OriginatingUEs: 7, RelayedPerUE: 8, LastKnown: 9, Reports: 10, ReportLifetime: 11 * s, ReportAttempt: 12 * s,
-				Reclaim: 13 * s, HostCall: 14 * s, MessageOctets: 15,
+				Reclaim: 13 * s, HostCall: 14 * s, MessageOctets: 15, ReportsInFlight: 16, ServerSilence: 17 * s,
 			},
-			Links:       lcs.Links{Watchdog: s, Capabilities: 2 * s, Stall: 3 * s, Connections: 4, QueueOctets: 5, Reset: 6 * s, ResetAttempts: 7},
+			Links:       lcs.Links{Watchdog: s, Capabilities: 2 * s, Stall: 3 * s, Connections: 4, QueueOctets: 5, Reset: 6 * s, ResetAttempts: 7, DeadAfter: 8 * s},
 			RefreshCell: true, RecordLawfulIntercept: true,
 		},
 	})
@@ -130,13 +131,15 @@ func TestEachKeySetsItsOwnField(t *testing.T) {
 // Booleans cannot each have a value of their own, so they are set one at a time.
 func TestEachBooleanSetsItsOwnField(t *testing.T) {
 	for text, want := range map[string]lcs.Config{
-		"refresh_cell: true":                         {RefreshCell: true},
-		"record_lawful_intercept: YES":               {RecordLawfulIntercept: true},
-		"emergency: {on_bearer: On}":                 {Emergency: fsm.Emergency{OnBearer: true}},
-		"emergency: {callback_number: tRUE}":         {Emergency: fsm.Emergency{CallbackNumber: true}},
-		"emergency: {target_reports_handover: 'on'}": {Emergency: fsm.Emergency{TargetReportsHandover: true}},
-		"privacy: {refuse_without_indicator: yes}":   {Privacy: fsm.Privacy{RefuseWithoutIndicator: true}},
-		"privacy: {no_last_known: True}":             {Privacy: fsm.Privacy{NoLastKnown: true}},
+		"refresh_cell: true":                                                               {RefreshCell: true},
+		"record_lawful_intercept: YES":                                                     {RecordLawfulIntercept: true},
+		"emergency: {on_bearer: On}":                                                       {Emergency: fsm.Emergency{OnBearer: true}},
+		"emergency: {callback_number: tRUE}":                                               {Emergency: fsm.Emergency{CallbackNumber: true}},
+		"emergency: {target_reports_handover: 'on'}":                                       {Emergency: fsm.Emergency{TargetReportsHandover: true}},
+		"emergency: {report_late_fix: yes}":                                                {Emergency: fsm.Emergency{ReportLateFix: true}},
+		"privacy: {event_reports_need_subscription: on}":                                   {Privacy: fsm.Privacy{EventReportsNeedSubscription: true}},
+		"privacy: {refuse_without_indicator: yes}":                                         {Privacy: fsm.Privacy{RefuseWithoutIndicator: true}},
+		"privacy: {no_last_known: True}":                                                   {Privacy: fsm.Privacy{NoLastKnown: true}},
 		"refresh_cell: OFF\nprivacy: {no_last_known: No, refuse_without_indicator: FALSE}": {},
 	} {
 		equal(t, text, parse(t, text).Config, want)

@@ -39,6 +39,11 @@ func clientType(to *location.ClientType) reader {
 	})
 }
 
+func shapes(to *location.ShapeSet) reader {
+	var kinds []location.ShapeKind
+	return list(&kinds, textual[location.ShapeKind]).then(func(value) { *to = location.Shapes(kinds...) })
+}
+
 func cell(to *location.Cell) reader {
 	return inPLMN(textual(to), &to.PLMN, field{"id", whole(&to.ID, 1<<36-1)}, field{"nr", boolean(&to.NR)}).then(func(v value) {
 		if err := to.Validate(); err != nil {

@@ -31,7 +31,21 @@ func (p *peers) gmlc(to *lcs.GMLC) reader {
 		field{"client_types", list(&to.ClientTypes, clientType)},
 		field{"cells", list(&to.Cells, cell)},
 		field{"tracking_areas", list(&to.TrackingAreas, trackingArea)},
+		field{"shapes", shapes(&to.Shapes)},
+		field{"dialect", dialect(&to.Dialect)},
 	)
+}
+
+func dialect(to *lcs.Dialect) reader {
+	return scalar(to, func(text string) (lcs.Dialect, error) {
+		switch named := lcs.Dialect(strings.ToLower(text)); named {
+		case "standard":
+			return "", nil
+		case lcs.DialectVectorCore:
+			return named, nil
+		}
+		return "", fmt.Errorf("%q is not one of: standard, %s", text, lcs.DialectVectorCore)
+	})
 }
 
 func (p *peers) relay(to *lcs.Relay) reader {
@@ -54,6 +68,7 @@ func (p *peers) esmlc(to *lcs.ESMLC) reader {
 			field{"id", readID},
 			field{"urls", list(&to.URLs, dialURL)},
 			field{"weight", countUpTo(&to.Weight, math.MaxUint16)},
+			field{"associations", count(&to.Associations)},
 			field{"tracking_areas", list(&to.TrackingAreas, trackingArea)},
 			field{"client_types", list(&to.ClientTypes, clientType)},
 		)(entry)

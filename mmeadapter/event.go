@@ -15,6 +15,14 @@ type UplinkNAS struct {
 	Message []byte
 }
 
+// NASNotDelivered carries the plain message of a SendNAS that the eNB gave back in
+// a NAS Non Delivery Indication (TS 36.413 8.6.2.4). Post it in place of sending
+// the message again: the module does that, once the UE can be reached.
+type NASNotDelivered struct {
+	Handle  Handle
+	Message []byte
+}
+
 // UplinkLPPa carries the content of an Uplink UE Associated LPPa Transport.
 type UplinkLPPa struct {
 	Handle    Handle
@@ -132,6 +140,7 @@ type EmergencyArrived struct {
 }
 
 func (UplinkNAS) hostEvent()           {}
+func (NASNotDelivered) hostEvent()     {}
 func (UplinkLPPa) hostEvent()          {}
 func (UplinkNonUELPPa) hostEvent()     {}
 func (Connected) hostEvent()           {}

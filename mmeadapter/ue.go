@@ -1,6 +1,10 @@
 package mmeadapter
 
-import "github.com/mmelcs/mmelcs/location"
+import (
+	"time"
+
+	"github.com/mmelcs/mmelcs/location"
+)
 
 // Handle is the host's own name for a UE context. Any value will do, as long as
 // it is stable across idle periods and handovers: the MME-UE-S1AP-ID only if the
@@ -49,6 +53,12 @@ type UE struct {
 	// InHandover is true from HandoverStarted until the handover ends.
 	InHandover bool
 	RAT        RAT
+	// ExtendedCoverage says that the UE uses coverage enhancement
+	// (TS 23.401 4.3.27). The E-SMLC is told, and the module waits longer.
+	ExtendedCoverage bool
+	// PagingDelay is the longest that an idle UE in eDRX may take to hear a page:
+	// its eDRX cycle, or the time to its next paging window (TS 23.401 5.13a).
+	PagingDelay time.Duration
 	// Cell and TAI are from the last S1AP message that had them, the Initial UE
 	// Message of a Service Request included. See location.PLMNFromOctets.
 	Cell location.Cell

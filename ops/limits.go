@@ -41,6 +41,11 @@ type Limits struct {
 	ReportLifetime time.Duration
 	// ReportAttempt bounds the wait for a GMLC to acknowledge a report: 5 s.
 	ReportAttempt time.Duration
+	// ReportsInFlight bounds the reports that await one GMLC's answer: 64.
+	ReportsInFlight int
+	// ServerSilence is how long a location server may say nothing at all about an
+	// emergency's positioning, before another is asked: 8 s.
+	ServerSilence time.Duration
 	// Reclaim is how long after a restart the host has to say that a stored
 	// emergency call is still up, before it is reported as released: 5 s.
 	Reclaim time.Duration
@@ -64,6 +69,8 @@ func (l Limits) WithDefaults() Limits {
 	l.Reports = cmp.Or(l.Reports, 100_000)
 	l.ReportLifetime = cmp.Or(l.ReportLifetime, 10*time.Minute)
 	l.ReportAttempt = cmp.Or(l.ReportAttempt, 5*time.Second)
+	l.ReportsInFlight = cmp.Or(l.ReportsInFlight, 64)
+	l.ServerSilence = cmp.Or(l.ServerSilence, 8*time.Second)
 	l.Reclaim = cmp.Or(l.Reclaim, 5*time.Second)
 	l.HostCall = cmp.Or(l.HostCall, 2*time.Second)
 	l.MessageOctets = cmp.Or(l.MessageOctets, 256<<10)

@@ -22,6 +22,8 @@ type Server struct {
 	URLs []string
 	// Weight is its share of the work among equals, up to 65535. 0 stands for 1.
 	Weight int
+	// Associations is how many are kept up at once. 0 stands for 1.
+	Associations int
 	// TrackingAreas and ClientTypes limit what it serves. An empty list serves all.
 	TrackingAreas []location.TAI
 	ClientTypes   []location.ClientType
