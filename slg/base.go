@@ -7,7 +7,10 @@ import (
 	"github.com/fiorix/go-diameter/v4/diam/datatype"
 
 	"github.com/mmelcs/mmelcs/internal/avp"
+	"github.com/mmelcs/mmelcs/location"
 )
+
+const lowestRoutingPriority = 15 // RFC 7944 9.1
 
 // noStateMaintained is the Auth-Session-State of every SLg message (TS 29.172 5.5).
 const noStateMaintained = 1
@@ -26,6 +29,11 @@ func (r *reader) headerMember(h *Header) bool {
 	switch r.id {
 	case sessionID:
 		h.SessionID = r.identifier()
+	case drmp:
+		// It is advice to relays, so a malformed one does not fail the message.
+		if v, ok := r.walk.AVP.Uint32(); ok && v <= lowestRoutingPriority {
+			h.Priority = location.Some(uint8(v))
+		}
 	case originHost:
 		h.OriginHost = r.identifier()
 	case originRealm:
@@ -77,12 +85,19 @@ func beginRequest(dst []byte, command uint32, h *Header) writer {
 	}
 	w := beginMessage(dst, command, flags, h)
 	w.identifier(sessionID, h.SessionID)
+	w.routingPriority(h)
 	w.number(authSessionState, noStateMaintained)
 	w.identifier(originHost, h.OriginHost)
 	w.identifier(originRealm, h.OriginRealm)
 	w.identifier(destinationHost, h.DestinationHost)
 	w.identifier(destinationRealm, h.DestinationRealm)
 	return w
+}
+
+func (w *writer) routingPriority(h *Header) {
+	if h.Priority.Set {
+		w.bounded(drmp, uint32(h.Priority.Value), 0, lowestRoutingPriority)
+	}
 }
 
 func (w *writer) identifier(id attribute, s string) {
@@ -107,6 +122,7 @@ func beginAnswer(dst []byte, command uint32, h *Header, code ResultCode) writer 
 	if h.SessionID != "" { // The request may have lacked one.
 		w.identifier(sessionID, h.SessionID)
 	}
+	w.routingPriority(h)
 	switch {
 	case code.Number() == 0:
 		w.fail(resultCode, "the answer has no result")

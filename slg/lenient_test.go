@@ -12,7 +12,7 @@ import (
 func TestDecodeTolerates(t *testing.T) {
 	least := request(func(*location.Request) {})
 	features := mv(628, m(266, u32(10415)), mv(629, u32(1)), mv(630, u32(0)))
-	common := slices.Concat(m(301, u32(0)), m(260, m(266, u32(10415)), m(258, u32(16777255))), m(278, u32(1)),
+	common := slices.Concat(m(301, u32(16)), m(260, m(266, u32(10415)), m(258, u32(16777255))), m(278, u32(1)),
 		features, features, m(282, s("one.example")), m(282, s("two.example")), v(9999, s("x")), attr(1, 0x80, 9, s("x")))
 	lgd := slices.Concat(mv(2524, v(2525, x("00"))), mv(1604, x("00f11000010001")), mv(2527, v(2528, x("00"))),
 		mv(1607, x("00f11000010001")), mv(2523, u32(1)), mv(2530, u32(1)), mv(2541, u32(1)), mv(2540, v(2541, u32(1)), v(2542, u32(1))))

@@ -30,6 +30,10 @@ type Header struct {
 	// (RFC 6733 6.2).
 	NotProxiable bool `json:",omitzero"`
 
+	// Priority is the DRMP, by which relays rank messages under overload, from 0, the highest, to 15
+	// (RFC 7944 9.1). An answer without one has its request's priority.
+	Priority location.Optional[uint8] `json:",omitzero"`
+
 	SessionID   string
 	OriginHost  string
 	OriginRealm string
