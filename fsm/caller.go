@@ -5,12 +5,21 @@ import (
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
+// unknownHandset stands in for an IMEI that the host should have had, since SLg
+// carries no report without an identity (TS 29.172 6.3.2).
+const unknownHandset location.IMEI = "00000000000000"
+
 // CallerIdentity returns the identities under which an emergency caller is
-// reported, and by which a GMLC may then ask for them.
+// reported, and by which a GMLC may then ask for them. An unauthenticated caller
+// goes by the handset alone: an IMSI that is only claimed "cannot be used to
+// identify the calling party" (TS 23.271 3.1), and no report can mark it as such.
 func (e *Emergency) CallerIdentity(ue *mmeadapter.UE) location.Identity {
 	identity := ue.Identity
-	if ue.Unauthenticated {
-		identity.MSISDN = "" // it could only be the number of the claimed IMSI
+	if ue.Unauthenticated && !identity.IsZero() {
+		identity = location.Identity{IMEI: identity.IMEI}
+		if identity.IsZero() || identity.Validate() != nil {
+			identity.IMEI = unknownHandset
+		}
 	}
 	if handset := identity.IMEI.Handset(); e.CallbackNumber && identity.MSISDN == "" && len(handset) == 14 {
 		identity.MSISDN = "911" + location.MSISDN(handset[7:])

@@ -46,3 +46,15 @@ func TestNonDialableNumberNamesTheCallerWhileTheCallLasts(t *testing.T) {
 		}
 	}, func(c *lcs.Config) { c.Emergency.CallbackNumber = true })
 }
+
+func TestIMEITellsApartTwoCallersWithOneNonDialableNumber(t *testing.T) {
+	inLab(t, func(l *lab) {
+		first, second := lcstest.HandsetWithoutSIM(), lcstest.HandsetWithoutSIM()
+		second.Identity.IMEI, second.Cell = "35209900323751", lcstest.NewSubscriber(9).Cell
+		l.host.Add(first).StartEmergency()
+		reported := l.report(location.EmergencyOrigination).Report.UE
+		l.host.Add(second).StartEmergency()
+		wantEqual(l, "number", l.report(location.EmergencyOrigination).Report.UE.MSISDN, reported.MSISDN)
+		wantEqual(l, "cell", l.locate(emergencyRequestFor(reported), location.Success).Answer.Cell, first.Cell)
+	}, func(c *lcs.Config) { c.Emergency.CallbackNumber = true })
+}

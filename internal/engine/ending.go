@@ -9,12 +9,17 @@ import "github.com/mmelcs/mmelcs/location"
 type ending struct {
 	ue       *UE
 	key      location.Identity
+	posted   uint64
 	reported chan struct{}
 }
 
 // await holds up the new call's turn. The old call was posted first, so it never
 // waits for the new one, and it is bounded by Timers.Abort and Limits.HostCall.
+// A nil ending is none.
 func (end *ending) await(ue *UE) {
+	if end == nil {
+		return
+	}
 	ue.engine.workers.leave()
 	defer ue.engine.workers.back()
 	<-end.reported

@@ -16,12 +16,12 @@ import (
 func (e *Engine) resolve(ctx context.Context, request *location.Request) (mmeadapter.UE, error) {
 	host, target := e.config.Host, request.Target
 	if client := request.Client.Type; client == location.ClientEmergency || client == location.ClientLawfulIntercept {
-		if found := e.callers.find(target); found != nil {
-			ue, err := host.LookUp(ctx, mmeadapter.Query{Handle: found.ue.handle})
+		if found, given := e.callers.find(target); found != nil {
+			ue, err := host.LookUp(ctx, mmeadapter.Query{Handle: found.handle})
 			// A host that posted no end may have given the handle to another UE.
-			caller := location.Identity{IMSI: found.identity.IMSI, IMEI: found.identity.IMEI}
+			caller := location.Identity{IMSI: given.IMSI, IMEI: given.IMEI}
 			if !errors.Is(err, mmeadapter.ErrUnknownUE) && !contradicts(caller, ue.Identity) {
-				ue.Handle = found.ue.handle
+				ue.Handle = found.handle
 				return ue, err
 			}
 		}
@@ -31,12 +31,19 @@ func (e *Engine) resolve(ctx context.Context, request *location.Request) (mmeada
 			continue
 		}
 		ue, err := host.LookUp(ctx, mmeadapter.Query{Identity: key})
-		if errors.Is(err, mmeadapter.ErrUnknownUE) || err == nil && contradicts(target, ue.Identity) {
+		if errors.Is(err, mmeadapter.ErrUnknownUE) || err == nil && (contradicts(target, ue.Identity) || namesAnotherCall(request, ue.Identity)) {
 			continue
 		}
 		return ue, err
 	}
 	return mmeadapter.UE{}, mmeadapter.ErrUnknownUE
+}
+
+// namesAnotherCall reports whether an emergency request names a handset that a UE
+// with no call does not have. The GMLC has the IMEI from a call (TS 23.271 9.1.16,
+// step 2), so the IMSI beside it may be what that caller only claimed.
+func namesAnotherCall(request *location.Request, known location.Identity) bool {
+	return request.Client.Type == location.ClientEmergency && contradicts(location.Identity{IMEI: request.Target.IMEI}, known)
 }
 
 // contradicts reports whether known is not the subscriber that target names. A
@@ -67,6 +74,7 @@ func (ue *UE) lookUp(id fsm.LookUpID) {
 			}
 			if s := e.lockIfFresh(ue.handle, asked); s != nil {
 				if !ue.departed.Load() {
+					ue.learnCaller(snapshot)
 					ue.enqueueAndRun(input{event: fsm.LookedUp{ID: id, UE: snapshot, LastKnown: e.lastKnown.find(&snapshot)}})
 				}
 				s.mu.Unlock()

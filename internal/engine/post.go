@@ -29,25 +29,23 @@ func (e *Engine) Post(event mmeadapter.Event) bool {
 		e.postChange(ev.Handle, event)
 
 	case mmeadapter.EmergencyStarted:
-		ev.UE.APNs = slices.Clone(ev.UE.APNs)
-		e.supersede(&ev.UE)
-		e.postCall(&ev.UE, ev)
+		e.postCall(ev.UE, ev)
 	case mmeadapter.EmergencyArrived:
-		ev.UE.APNs, ev.Source.ReferenceCell = slices.Clone(ev.UE.APNs), slices.Clone(ev.Source.ReferenceCell)
-		e.postCall(&ev.UE, ev)
+		ev.Source.ReferenceCell = slices.Clone(ev.Source.ReferenceCell)
+		e.postCall(ev.UE, ev)
 	case mmeadapter.EmergencyEnded:
 		ev.UE.APNs = nil
 		if ev.Bearer {
 			e.postChange(ev.UE.Handle, ev)
 		} else {
-			e.postEnd(ev.UE.Handle, ev, false)
+			e.postEnd(ev.UE, ev, false)
 		}
 	case mmeadapter.EmergencyHandedOver:
 		ev.UE.APNs, ev.Target.ReferenceCell = slices.Clone(ev.UE.APNs), slices.Clone(ev.Target.ReferenceCell)
-		e.postEnd(ev.UE.Handle, ev, true)
+		e.postEnd(ev.UE, ev, true)
 	case mmeadapter.Gone:
 		ev.Target.ReferenceCell = slices.Clone(ev.Target.ReferenceCell)
-		e.postEnd(ev.Handle, ev, true)
+		e.postEnd(mmeadapter.UE{Handle: ev.Handle}, ev, true)
 	default:
 		return false
 	}
@@ -62,53 +60,17 @@ func (e *Engine) postChange(handle mmeadapter.Handle, event mmeadapter.Event) {
 	}
 }
 
-// postCall indexes the caller at once, so that the very next request finds them.
-func (e *Engine) postCall(snapshot *mmeadapter.UE, event mmeadapter.Event) {
-	s := e.lockForChange(snapshot.Handle)
-	defer s.mu.Unlock()
-	ue := s.obtain(e, snapshot.Handle)
-	if ue == nil {
-		e.Count("event-after-close", "")
-		return
-	}
-	in := input{event: fsm.FromHost{Event: event}}
-	identity := e.config.Machine.Emergency.CallerIdentity(snapshot)
-	if orphans := e.callers.takeOrphans(identity); orphans != nil {
-		started, _ := event.(mmeadapter.EmergencyStarted)
-		ue.enqueueAndRun(input{task: func(ue *UE) { ue.adopt(orphans, snapshot, started.Resumed) }})
-	}
-	if earlier := e.callers.add(ue, identity, snapshot.Unauthenticated); earlier != nil {
-		in.task = earlier.await
-	}
-	ue.enqueueAndRun(in)
-}
-
 // postEnd ends a UE's emergency call, if it has one. If the UE is gone too, the
 // handle is free from here on.
-func (e *Engine) postEnd(handle mmeadapter.Handle, event mmeadapter.Event, gone bool) {
-	s := e.lockForChange(handle)
+func (e *Engine) postEnd(last mmeadapter.UE, event mmeadapter.Event, gone bool) {
+	s := e.lockForChange(last.Handle)
 	defer s.mu.Unlock()
-	e.endCall(s, handle, event, gone)
-}
-
-// supersede ends the call that a subscriber has left behind under another handle,
-// if the host has yet to. Its release would otherwise follow the new origination.
-func (e *Engine) supersede(snapshot *mmeadapter.UE) {
-	old := e.callers.leftBehind(snapshot)
-	if old == nil {
-		return
-	}
-	handle := old.ue.handle
-	s := e.lockForChange(handle)
-	defer s.mu.Unlock()
-	if e.callers.leftBehind(snapshot) == old { // the handle may have changed hands meanwhile
-		e.Count("call-superseded", "")
-		e.endCall(s, handle, mmeadapter.EmergencyEnded{UE: mmeadapter.UE{Handle: handle}}, false)
-	}
+	e.endCall(s, last, event, gone)
 }
 
 // endCall needs the shard's lock.
-func (e *Engine) endCall(s *shard, handle mmeadapter.Handle, event mmeadapter.Event, gone bool) {
+func (e *Engine) endCall(s *shard, last mmeadapter.UE, event mmeadapter.Event, gone bool) {
+	handle := last.Handle
 	if gone {
 		s.endTenure(handle)
 		e.lastKnown.forget(handle)
@@ -119,6 +81,7 @@ func (e *Engine) endCall(s *shard, handle mmeadapter.Handle, event mmeadapter.Ev
 		e.callers.forget(handle)
 		return
 	}
+	ue.learnCaller(last)
 	ue.enqueueAndRun(input{event: fsm.FromHost{Event: event}})
 	if end := e.callers.remove(handle); end != nil {
 		ue.enqueueAndRun(input{task: func(ue *UE) { ue.ended(end, gone) }})

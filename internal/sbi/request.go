@@ -113,7 +113,8 @@ func NewRequestPosInfo(request location.Request) (RequestPosInfo, error) {
 
 // Request reads the request for the UE that the path names. Only that identity
 // is the Target, as it is the one that was authorized; the body must not
-// contradict it. The privacy action is Privacy.NonSession, unspecified if absent.
+// contradict it. An emergency client's PEI joins it, as the SUPI may be what a
+// caller only claimed. The privacy action is Privacy.NonSession, unspecified if absent.
 func (r *RequestPosInfo) Request(ueContextID string) (location.Request, error) {
 	var c checker
 	request := location.Request{
@@ -182,6 +183,9 @@ func (r *RequestPosInfo) target(c *checker, ueContextID string) location.Identit
 	}
 	if target.IMEI != "" && r.PEI != "" && body.IMEI.Handset() != target.IMEI.Handset() {
 		c.note(invalid("/pei", "is not the UE that the path names"))
+	}
+	if r.ClientType == clientTypes.name(location.ClientEmergency) {
+		target.IMEI = cmp.Or(target.IMEI, body.IMEI)
 	}
 	return target
 }

@@ -1,0 +1,136 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/journal"
+	"github.com/mmelcs/mmelcs/mmeadapter"
+)
+
+// postCall takes an EmergencyStarted or an EmergencyArrived, and its snapshot. It
+// indexes the caller at once, so that the very next request finds them.
+func (e *Engine) postCall(snapshot mmeadapter.UE, event mmeadapter.Event) {
+	snapshot.APNs = slices.Clone(snapshot.APNs)
+	started, starts := event.(mmeadapter.EmergencyStarted)
+	if starts {
+		e.supersede(&snapshot, postedNow)
+	}
+	s := e.lockForChange(snapshot.Handle)
+	defer s.mu.Unlock()
+	ue := s.obtain(e, snapshot.Handle)
+	if ue == nil {
+		e.Count("event-after-close", "")
+		return
+	}
+	rules := &e.config.Machine.Emergency
+	call, repeated := e.callers.add(ue, &snapshot, rules)
+	// A positioning starts with a look-up, which names the caller with no delay.
+	positionsAfresh := starts && (started.Bearer || !rules.OnBearer) && !repeated && !e.callers.hasOrphans()
+	if snapshot.Identity.IsZero() && !positionsAfresh {
+		ue.enqueueAndRun(input{task: func(ue *UE) { ue.identify(call, snapshot, event) }})
+		return
+	}
+	orphans, earlier := e.callers.takeOrphans(call), e.callers.endingBefore(call)
+	ue.enqueueAndRun(input{task: func(ue *UE) { ue.announce(snapshot, event, orphans, earlier) }})
+}
+
+// announce gives the machine a call, once the handset's earlier calls have ended.
+func (ue *UE) announce(snapshot mmeadapter.UE, event mmeadapter.Event, orphans []journal.Call, earlier *ending) {
+	var resumed bool
+	switch ev := event.(type) {
+	case mmeadapter.EmergencyStarted:
+		ev.UE = snapshot
+		event, resumed = ev, ev.Resumed
+	case mmeadapter.EmergencyArrived:
+		ev.UE = snapshot
+		event = ev
+	}
+	if snapshot.Unauthenticated {
+		disownClaim(&snapshot, orphans)
+	}
+	ue.adopt(orphans, &snapshot, resumed)
+	earlier.await(ue)
+	ue.Step(fsm.FromHost{Event: event})
+}
+
+// disownClaim keeps a claimed IMSI from selecting a stored call, which may be the
+// subscriber's and hold their first fix. Older releases stored the claim itself:
+// such a call is released and originated anew, unless no GMLC has heard of it.
+func disownClaim(snapshot *mmeadapter.UE, orphans []journal.Call) {
+	for i := range orphans {
+		if call := &orphans[i]; !call.Reported && call.Caller.IMSI == snapshot.Identity.IMSI {
+			call.Caller.IMSI = ""
+		}
+	}
+	snapshot.Identity.IMSI = ""
+}
+
+// identify looks up a caller of whom the host gave only the handle, and then
+// announces the call. It holds up the UE's turn for Limits.HostCall at most.
+func (ue *UE) identify(call *caller, snapshot mmeadapter.UE, event mmeadapter.Event) {
+	e := ue.engine
+	found, known := ue.awaitSnapshot()
+	ue.shard.mu.Lock()
+	if known && !ue.departed.Load() {
+		snapshot = found
+		e.callers.name(call, &snapshot, &e.config.Machine.Emergency)
+	} else {
+		snapshot.Identity, snapshot.Unauthenticated = call.given, call.unauthenticated
+	}
+	ue.shard.mu.Unlock()
+	if _, starts := event.(mmeadapter.EmergencyStarted); starts {
+		e.supersede(&snapshot, call.posted)
+	}
+	ue.announce(snapshot, event, e.callers.takeOrphans(call), e.callers.endingBefore(call))
+}
+
+func (ue *UE) awaitSnapshot() (mmeadapter.UE, bool) {
+	var found mmeadapter.UE
+	done := make(chan error, 1)
+	ue.callThen("look-up", func(ctx context.Context) (err error) {
+		found, err = ue.engine.config.Host.LookUp(ctx, mmeadapter.Query{Handle: ue.handle})
+		found.Handle = ue.handle
+		return err
+	}, func(err error) { done <- err })
+	ue.engine.workers.leave()
+	defer ue.engine.workers.back()
+	if <-done != nil {
+		return mmeadapter.UE{}, false
+	}
+	return found, true
+}
+
+// learnCaller names the UE's call, if that came with only a handle, and puts it
+// behind the handset's earlier call. It needs the shard's lock, and goes before
+// the event that shows the machine the same snapshot.
+func (ue *UE) learnCaller(snapshot mmeadapter.UE) {
+	e := ue.engine
+	call := e.callers.unnamed(ue)
+	if call == nil || snapshot.Identity.IsZero() {
+		return
+	}
+	snapshot.Handle = ue.handle
+	e.callers.name(call, &snapshot, &e.config.Machine.Emergency)
+	ue.enqueueAndRun(input{task: func(ue *UE) {
+		e.supersede(&snapshot, call.posted)
+		e.callers.endingBefore(call).await(ue)
+	}})
+}
+
+// supersede ends the call that a subscriber has left behind under another handle,
+// if the host has yet to. Its release would otherwise follow the new origination.
+func (e *Engine) supersede(snapshot *mmeadapter.UE, posted uint64) {
+	old := e.callers.leftBehind(snapshot, posted)
+	if old == nil {
+		return
+	}
+	handle := old.ue.handle
+	s := e.lockForChange(handle)
+	defer s.mu.Unlock()
+	if e.callers.leftBehind(snapshot, posted) == old { // the handle may have changed hands meanwhile
+		e.Count("call-superseded", "")
+		e.endCall(s, mmeadapter.UE{Handle: handle}, mmeadapter.EmergencyEnded{UE: mmeadapter.UE{Handle: handle}}, false)
+	}
+}
