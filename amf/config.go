@@ -91,6 +91,10 @@ type GMLC struct {
 	// go to the first GMLC that lists none.
 	Cells         []location.Cell
 	TrackingAreas []location.TAI
+	// Shapes are those that it can read. Every notification to it is fitted to
+	// them. An empty set takes any. In JSON a high-accuracy shape is the same as
+	// the plain one.
+	Shapes location.ShapeSet
 }
 
 // LMF is a location management function.

@@ -81,7 +81,7 @@ func (m *Module) assemble() (err error) {
 func (c *Config) engineGMLCs() []engine.GMLC {
 	gmlcs := make([]engine.GMLC, len(c.GMLCs))
 	for i, g := range c.GMLCs {
-		gmlcs[i] = engine.GMLC{Name: g.Name, ClientTypes: g.ClientTypes, Cells: g.Cells, TrackingAreas: g.TrackingAreas}
+		gmlcs[i] = engine.GMLC{Name: g.Name, ClientTypes: g.ClientTypes, Cells: g.Cells, TrackingAreas: g.TrackingAreas, Shapes: withNamesakes(g.Shapes)}
 	}
 	return gmlcs
 }

@@ -10,8 +10,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mmelcs/mmelcs/internal/engine"
 	"github.com/mmelcs/mmelcs/internal/outbox"
 	"github.com/mmelcs/mmelcs/internal/sbi"
+	"github.com/mmelcs/mmelcs/location"
 )
 
 // Identify implements engine.Network. An EventNotify has no id.
@@ -56,6 +58,19 @@ func (c *Config) gmlcNamed(name string) *GMLC {
 	return nil
 }
 
+// withNamesakes adds the kinds that JSON writes under the same name as one in the set.
+func withNamesakes(set location.ShapeSet) location.ShapeSet {
+	for _, namesakes := range []location.ShapeSet{
+		location.Shapes(location.Ellipse, location.HighAccuracyEllipse, location.ScalableEllipse),
+		location.Shapes(location.Ellipsoid, location.HighAccuracyEllipsoid, location.ScalableEllipsoid),
+	} {
+		if set&namesakes != 0 {
+			set |= namesakes
+		}
+	}
+	return set
+}
+
 // notify sends one EventNotify (TS 29.518 5.5.2.3), and says whether the answer is
 // the GMLC's last word.
 func (m *Module) notify(ctx context.Context, gmlc *GMLC, url string, body []byte) (final bool, err error) {
@@ -69,6 +84,9 @@ func (m *Module) notify(ctx context.Context, gmlc *GMLC, url string, body []byte
 		// After a refusal of the token, and not of the report, the next token may do.
 		final = status/100 == 4 && !response.badToken && status != http.StatusRequestTimeout && status != http.StatusTooManyRequests
 		err = fmt.Errorf("the GMLC answered %d", status)
+		if status == http.StatusBadRequest || status == http.StatusRequestEntityTooLarge || status == http.StatusUnprocessableEntity {
+			err = engine.Unreadable(err)
+		}
 	case errors.Is(ctx.Err(), context.Canceled):
 		return false, err
 	case ctx.Err() != nil:

@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/mmelcs/mmelcs/internal/diameter"
+	"github.com/mmelcs/mmelcs/internal/engine"
 	"github.com/mmelcs/mmelcs/internal/outbox"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/slg"
@@ -61,37 +63,50 @@ func (s *gmlcSide) exchange(ctx context.Context, peer string, gmlc *GMLC, entry 
 	}
 	if !answer.Code.IsSuccess() {
 		s.engine.Count("report-refused", peer)
-		// A relay's own error, of whatever class, is not the GMLC's verdict.
-		if peer != gmlc.Host && strings.EqualFold(answer.OriginHost, peer) {
+		// An error of whatever class from a relay, near or far, is not the GMLC's verdict.
+		if peer != gmlc.Host && !strings.EqualFold(answer.OriginHost, gmlc.Host) {
 			entry.MaybeSent = false
-			return true, fmt.Errorf("relay %s answered %s", peer, answer.Code)
-		}
-		// Nor is a protocol error from some other node, to which the relay sent the report.
-		if peer != gmlc.Host && answer.Code.Number()/1000 == 3 && !strings.EqualFold(answer.OriginHost, gmlc.Host) {
-			entry.MaybeSent = false
-			return true, fmt.Errorf("a node behind relay %s answered %s", peer, answer.Code)
+			return true, fmt.Errorf("relay %s, or a node behind it, answered %s", peer, answer.Code)
 		}
 	}
 	return judgeAnswer(answer.Code, entry)
 }
 
+// judgeAnswer says what the GMLC's own result means to a report (TS 29.172 7.5).
 func judgeAnswer(code slg.ResultCode, entry *outbox.Entry) (tryAnother bool, err error) {
 	if code.IsSuccess() {
 		return false, nil
 	}
 	err = fmt.Errorf("the GMLC answered %s", code)
-	// A UE is waiting to hear of an unknown client (TS 23.271 9.2.6, step 14).
-	if code.IsPermanent() || code == slg.UnknownOrUnreachableClient && entry.Report.Event == location.MobileOriginated {
-		return false, outbox.Permanent(err)
-	}
-	if pathFailed := code.Number() < 4000; pathFailed {
-		// RFC 6733 3 forbids the T flag after an error answer.
-		entry.MaybeSent = false
+	entry.MaybeSent = false // RFC 6733 3 forbids the T flag after an error answer
+	if pathFailed := code.IsTransient() && code.Number() < 4000; pathFailed {
 		return true, err
 	}
+	unreadable := slices.Contains(contentRefusals, code)
+	// A UE is waiting to hear of an unknown client (TS 23.271 9.2.6, step 14).
+	if code.IsPermanent() && !unreadable || isVerdictForNow(code) && entry.Report.Event == location.MobileOriginated {
+		return false, outbox.Permanent(err)
+	}
 	// The GMLC has dealt with this request, and would give a copy the same answer.
-	entry.SessionID, entry.MaybeSent = "", false
-	return false, err
+	entry.SessionID = ""
+	switch {
+	case unreadable:
+		return false, engine.Unreadable(err)
+	case isVerdictForNow(code):
+		return false, outbox.Declined(err)
+	default:
+		return false, err
+	}
+}
+
+// contentRefusals are the results that a plainer report may escape (RFC 6733 7.1.5).
+var contentRefusals = []slg.ResultCode{slg.AVPUnsupported, slg.InvalidAVPValue, slg.AVPNotAllowed, slg.UnableToComply, slg.InvalidAVPLength}
+
+// isVerdictForNow is true of a transient result about the report, such as 4226. The
+// three of RFC 6733 7.1.4 are about the node, which has then taken nothing in.
+func isVerdictForNow(code slg.ResultCode) bool {
+	const electionLost = 4003
+	return code.Number()/1000 == 4 && code > electionLost
 }
 
 func (s *gmlcSide) encodeReport(gmlc *GMLC, entry *outbox.Entry) ([]byte, error) {

@@ -15,6 +15,8 @@ type GMLC struct {
 	ClientTypes   []location.ClientType
 	Cells         []location.Cell
 	TrackingAreas []location.TAI
+	// Shapes are those that it can read. None means all.
+	Shapes location.ShapeSet
 }
 
 // FindGMLC returns the index of the GMLC with a name in any letter case, or -1.

@@ -17,6 +17,8 @@ func (e *Engine) newOutbox() *outbox.Outbox {
 		Send:           e.sendReport,
 		Done:           e.reportDone,
 		Capacity:       e.limits.Reports,
+		Window:         e.limits.ReportsInFlight,
+		LateFixes:      e.config.Machine.Emergency.ReportLateFix,
 		AttemptTimeout: e.limits.ReportAttempt,
 		Lifetime:       e.limits.ReportLifetime,
 	})
@@ -44,7 +46,7 @@ func (ue *UE) report(effect *fsm.Report) {
 func (e *Engine) sendReport(ctx context.Context, entry *outbox.Entry) error {
 	e.journal.Await(ctx, entry.Sequence)
 	identified := entry.SessionID != ""
-	err := e.config.Network.Report(ctx, entry)
+	err := e.sendFitted(ctx, entry)
 	if identified && entry.SessionID == "" && e.journal.Has(entry.Sequence) {
 		// The next attempt is a new request. A copy sent after a restart must
 		// have its ids, or the GMLC could not tell it for a duplicate.

@@ -34,6 +34,9 @@ func (c *Config) validate() error {
 
 func (g *GMLC) validate() error {
 	var problems []error
+	if g.Shapes>>(location.ScalableEllipsoid+1) != 0 {
+		problems = append(problems, errors.New("its Shapes hold a kind that does not exist; see location.Shapes"))
+	}
 	for _, cell := range g.Cells {
 		problems = append(problems, cell.Validate())
 	}

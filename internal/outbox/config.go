@@ -23,6 +23,8 @@ type Entry struct {
 	EndToEnd  uint32
 	SessionID string
 	MaybeSent bool
+	// Plainer belongs to Send too. It stands in for a report that the GMLC refused.
+	Plainer *location.Report
 
 	// Attempts counts the calls of Send, including the one under way.
 	Attempts int
@@ -33,12 +35,13 @@ type Entry struct {
 type Config struct {
 	// Send makes one attempt, and must return soon after ctx ends. Nil means
 	// acknowledged. An error wrapped by Permanent is final; one that wraps
-	// ErrUnreachable pauses the whole GMLC; any other is retried for this entry.
+	// ErrUnreachable pauses the whole GMLC; any other is retried for this entry,
+	// but see Declined and ErrRewritten.
 	Send func(ctx context.Context, e *Entry) error
 	// Done is called once for each entry, after its last Send has returned, with
-	// nil, the permanent error, ErrEvicted, ErrExpired, ErrCancelled or ErrClosed.
-	// The calls come one at a time from a goroutine of the outbox, so Done should
-	// be quick. It may call any method but Close.
+	// nil, the permanent or declining error, ErrEvicted, ErrExpired, ErrCancelled or
+	// ErrClosed. The calls come one at a time from a goroutine of the outbox, so Done
+	// should be quick. It may call any method but Close.
 	Done func(e *Entry, err error)
 	// Capacity bounds the entries of all GMLCs together. The default is 10,000.
 	Capacity int
@@ -50,6 +53,9 @@ type Config struct {
 	// Lifetime is how long after Queued a report is given up. Emergency reports
 	// never are. The default is 5 minutes.
 	Lifetime time.Duration
+	// LateFixes says that an origination with an estimate may be the second of
+	// its call.
+	LateFixes bool
 }
 
 func (c Config) withDefaults() Config {
@@ -69,6 +75,10 @@ func positiveOr[T int | time.Duration](value, fallback T) T {
 
 // ErrUnreachable is wrapped by Send to say that no route to the GMLC is up.
 var ErrUnreachable = errors.New("no route to the GMLC is up")
+
+// ErrRewritten is returned by Send when it has changed what the GMLC refused. The
+// next attempt needs no pause.
+var ErrRewritten = errors.New("the report goes again in another form")
 
 // The reasons for which the outbox gives up an entry.
 var (
@@ -94,4 +104,21 @@ func (p *permanentError) Unwrap() error { return p.error }
 func isPermanent(err error) bool {
 	_, permanent := errors.AsType[*permanentError](err)
 	return permanent
+}
+
+// maxDeclines gives a GMLC's client 10 to 21 seconds to come back.
+const maxDeclines = 10
+
+// Declined marks an error of Send which says that the GMLC has read the report, but
+// cannot act on it now. It is tried maxDeclines times, and only while it is the
+// latest of its lane: after that a copy would be stale, and hold up newer news.
+func Declined(err error) error { return &declinedError{err} }
+
+type declinedError struct{ error }
+
+func (d *declinedError) Unwrap() error { return d.error }
+
+func isDeclined(err error) bool {
+	_, declined := errors.AsType[*declinedError](err)
+	return declined
 }

@@ -59,6 +59,10 @@ func (o *Outbox) finish(it *item, epoch uint64, err error) {
 		}
 	}
 
+	if isDeclined(err) {
+		it.declined = err
+		it.declines++
+	}
 	switch {
 	case final:
 		if it.dropped == nil {
@@ -69,7 +73,10 @@ func (o *Outbox) finish(it *item, epoch uint64, err error) {
 		o.notify(it.entry, err)
 	case it.dropped != nil:
 		o.notify(it.entry, it.dropped)
-	case unreachable:
+	case it.spent():
+		o.unlink(it)
+		o.notify(it.entry, it.declined)
+	case unreachable || errors.Is(err, ErrRewritten):
 		l.inReady = d.ready[l.key.class].PushFront(l)
 	default:
 		o.after(&l.rest, l.backoff.Next(), func() {

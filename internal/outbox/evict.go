@@ -23,7 +23,7 @@ type call struct {
 func (o *Outbox) joinCall(it *item, event location.ReportEvent) {
 	l, ending := it.lane, event != location.EmergencyOrigination
 	c := l.openCall
-	if c == nil || !ending {
+	if c == nil || !ending && !it.maybeLateFix {
 		c = &call{sequence: it.sequence}
 		heap.Push(&o.calls, c)
 	}
@@ -54,7 +54,8 @@ func (o *Outbox) evict() {
 	}
 	c := o.calls[0]
 	l := c.items[0].lane
-	if l.openCall == c && len(o.orphans) < maxOrphans {
+	// A GMLC that may know of the call must get its ending, or it would seem to go on.
+	if l.openCall == c && !c.items[0].maybeLateFix && len(o.orphans) < maxOrphans {
 		o.orphans[l.key] = c.sequence
 	}
 	for len(c.items) > 0 {

@@ -325,3 +325,40 @@ func TestCloseEndsWithItsContext(t *testing.T) {
 		r.wantDone(outcomes{1: outbox.ErrClosed, 2: outbox.ErrClosed})
 	})
 }
+
+func TestLateFixBelongsToItsCall(t *testing.T) {
+	addLateFix := func(r *rig, ue location.IMSI) {
+		point, err := location.NewShape(location.Geometry{Kind: location.Point})
+		if err != nil {
+			r.t.Fatal(err)
+		}
+		r.sequence++
+		r.Add(&outbox.Entry{Sequence: r.sequence, GMLC: "a", Report: location.Report{
+			Event: origination, UE: location.Identity{IMSI: ue}, Fix: location.Fix{Shape: point},
+		}})
+		synctest.Wait()
+	}
+	t.Run("it is evicted with a call that has ended", func(t *testing.T) {
+		run(t, outbox.Config{Capacity: 3, LateFixes: true}, unreachable, func(r *rig) {
+			r.add("a", 1, origination)
+			addLateFix(r, "1")
+			r.add("a", 1, release)
+			r.add("a", 2, origination)
+			// Left alone, the first origination would be a call that never ends.
+			r.wantDone(outcomes{1: outbox.ErrEvicted, 2: outbox.ErrEvicted, 3: outbox.ErrEvicted})
+		})
+	})
+	t.Run("its eviction does not cost the release", func(t *testing.T) {
+		run(t, outbox.Config{Capacity: 1, LateFixes: true}, accept, func(r *rig) {
+			r.add("a", 1, origination)
+			r.use(unreachable)
+			addLateFix(r, "1")
+			r.add("a", 2, origination)
+			r.use(accept)
+			r.Wake("a")
+			synctest.Wait()
+			r.add("a", 1, release)
+			r.wantDone(outcomes{1: nil, 2: outbox.ErrEvicted, 3: nil, 4: nil})
+		})
+	})
+}

@@ -74,7 +74,10 @@ func (h *history) end(e *outbox.Entry, err error) {
 }
 
 func TestRandomHistories(t *testing.T) {
-	answers := []error{nil, errBusy, outbox.ErrUnreachable, outbox.Permanent(errBusy), context.DeadlineExceeded}
+	answers := []error{
+		nil, errBusy, outbox.ErrUnreachable, outbox.Permanent(errBusy), context.DeadlineExceeded,
+		outbox.Declined(errBusy), outbox.ErrRewritten,
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		rapid.SyncTest(t, func(t *rapid.T) {
 			h := &history{

@@ -56,9 +56,18 @@ type item struct {
 	inOrdinary            *list.Element // ordinary only
 	expiry                *time.Timer   // ordinary only
 	call                  *call         // emergency only
+	maybeLateFix          bool          // its call may have had an origination already
 
 	abort   context.CancelFunc // set while in flight
 	dropped error              // why the outbox gave it up
+
+	declined error // the GMLC's latest reason
+	declines int
+}
+
+// spent reports whether a declined report has had its last attempt.
+func (it *item) spent() bool {
+	return it.declines >= maxDeclines || it.declines > 0 && it.lane.items.Len() > 1
 }
 
 // lane holds reports that must not overtake each other. It is sending, resting
@@ -110,11 +119,15 @@ func (o *Outbox) insert(key laneKey, e *Entry) *destination {
 	it.inLane, it.inDestination = l.items.PushBack(it), d.items[key.class].PushBack(it)
 	o.size++
 	if key.class == emergency {
+		it.maybeLateFix = o.config.LateFixes && e.Report.Event == location.EmergencyOrigination && !e.Report.Fix.IsZero()
 		o.joinCall(it, e.Report.Event)
 	} else {
 		it.inOrdinary = o.ordinary.PushBack(it)
 		o.cancellable.Set(it.sequence, it)
 		o.after(&it.expiry, o.config.Lifetime-time.Since(it.queued), func() { o.drop(it, ErrExpired) })
+	}
+	if ahead := first[item](&l.items); !l.sending && ahead.spent() {
+		o.drop(ahead, ahead.declined)
 	}
 	o.settle(l)
 	return d
