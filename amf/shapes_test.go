@@ -31,7 +31,7 @@ func (l *lab) callWithEllipsoid(want ...location.ShapeKind) {
 		}
 		got = append(got, kind)
 	}
-	equal(l, "estimates", fmt.Sprint(got), fmt.Sprint(want))
+	equal(l, "estimates", fmt.Sprintf("%v", got), fmt.Sprintf("%v", want))
 }
 
 func TestRefusedNotificationGoesPlainerAtOnce(t *testing.T) {

@@ -22,7 +22,7 @@ func (l *lab) wantEvents(want ...location.ReportEvent) {
 	for _, r := range l.gmlc.Reports() {
 		got = append(got, r.Report.Event)
 	}
-	wantEqual(l, "reports", fmt.Sprint(got), fmt.Sprint(want))
+	wantEqual(l, "reports", fmt.Sprintf("%v", got), fmt.Sprintf("%v", want))
 }
 
 // The second is 4226 as a plain Result-Code, and the third is not a GMLC's to send.

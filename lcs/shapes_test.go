@@ -1,8 +1,8 @@
 package lcs_test
 
 import (
-	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -52,7 +52,7 @@ func (l *lab) wantShapes(want ...location.ShapeKind) *slg.LocationReportRequest 
 			got = append(got, shape.Kind())
 		}
 	}
-	if fmt.Sprint(got) != fmt.Sprint(want) {
+	if !slices.Equal(got, want) {
 		l.Fatalf("the estimates were %v, want %v", got, want)
 	}
 	return reports[len(reports)-1]
