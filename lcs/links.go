@@ -21,7 +21,8 @@ type Links struct {
 	// Stall is how long a peer may read nothing before it is cut off: 10 s.
 	Stall time.Duration
 	// DeadAfter is about how long a peer's host may acknowledge nothing, before
-	// the kernel gives its connection up: 8 s.
+	// the kernel gives its connection up: 8 s. It does not apply to the
+	// connections of Config.Dialer and Config.Listener.
 	DeadAfter time.Duration
 	// Connections bounds those that have not sent their CER yet: 64.
 	Connections int
@@ -39,7 +40,7 @@ func (l Links) WithDefaults() Links {
 	l.Watchdog = cmp.Or(l.Watchdog, 30*time.Second)
 	l.Capabilities = cmp.Or(l.Capabilities, 5*time.Second)
 	l.Stall = cmp.Or(l.Stall, transport.DefaultStallTimeout)
-	l.DeadAfter = cmp.Or(l.DeadAfter, 8*time.Second)
+	l.DeadAfter = cmp.Or(l.DeadAfter, transport.DefaultDeadAfter)
 	l.Connections = cmp.Or(l.Connections, 64)
 	l.QueueOctets = cmp.Or(l.QueueOctets, transport.DefaultQueueBytes)
 	l.Reset = cmp.Or(l.Reset, 3*time.Second)

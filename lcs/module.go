@@ -115,6 +115,7 @@ func (c *Config) transport() transport.Options {
 	return transport.Options{
 		TLS: c.TLS, Dial: c.Dialer, Listen: c.Listener,
 		MaxMessage: c.Limits.WithDefaults().MessageOctets, QueueBytes: c.Links.QueueOctets, StallTimeout: c.Links.Stall,
+		DeadAfter: c.Links.DeadAfter,
 	}
 }
 

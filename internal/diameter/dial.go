@@ -48,7 +48,7 @@ func (n *Node) openLink(p *peer) *link {
 // dial makes one connection and serves it to its end. It returns nil if none was made.
 func (n *Node) dial(p *peer, url transport.URL) *link {
 	ctx, cancel := context.WithTimeout(n.ctx, n.config.CapabilitiesTimeout)
-	conn, err := transport.Dial(ctx, url, n.config.Transport)
+	conn, err := transport.DialPeer(ctx, url, p.Host, n.config.Transport)
 	cancel()
 	if err != nil {
 		n.dialFailed(p, url, err)

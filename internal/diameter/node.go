@@ -65,7 +65,7 @@ func New(config Config) (*Node, error) {
 func (n *Node) addPeer(config Peer) error {
 	p := &peer{Peer: config}
 	for _, text := range config.URLs {
-		url, err := transport.ParseURL(text, transport.Diameter)
+		url, err := n.parseURL(text)
 		if err != nil {
 			return err
 		}
@@ -81,8 +81,18 @@ func (n *Node) addPeer(config Peer) error {
 	return nil
 }
 
-func (n *Node) listen(text string) error {
+// parseURL warns of the default port of tls://, which stays as RFC 6733 printed it so that no URL changes its meaning.
+func (n *Node) parseURL(text string) (transport.URL, error) {
 	url, err := transport.ParseURL(text, transport.Diameter)
+	if err == nil && url.Scheme == transport.TLS && url.PortImplied {
+		n.config.Logger.Warn().Stringer("url", url).
+			Msg("a tls:// URL without a port takes 5658, but an erratum to RFC 6733 corrects that to 5868: give the port")
+	}
+	return url, err
+}
+
+func (n *Node) listen(text string) error {
+	url, err := n.parseURL(text)
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"crypto/x509"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -93,8 +94,12 @@ func (c *Conn) Err() error {
 	return c.cause
 }
 
-// fail ends the connection and returns the first cause given.
-func (c *Conn) fail(err error) error {
+// fail ends the connection and returns the first cause given. Unless the peer has
+// closed it in order, it is aborted. The kernel would otherwise go on sending what
+// it holds, and an old report could arrive after those that followed it elsewhere.
+func (c *Conn) fail(err error) error { return c.end(err, !errors.Is(err, io.EOF)) }
+
+func (c *Conn) end(err error, abort bool) error {
 	c.mu.Lock()
 	if c.cause == nil {
 		c.cause, c.pending = err, batch{}
@@ -102,12 +107,17 @@ func (c *Conn) fail(err error) error {
 	err = c.cause
 	c.mu.Unlock()
 	c.wakeWriter()
-	// Closing the TLS layer would write an alert, which a stalled peer holds up.
-	c.closeOnce.Do(func() { _ = c.raw.Close() })
+	c.closeOnce.Do(func() {
+		if socket, ok := c.raw.(interface{ SetLinger(seconds int) error }); ok && abort {
+			_ = socket.SetLinger(0)
+		}
+		// Closing the TLS layer would write an alert, which a stalled peer holds up.
+		_ = c.raw.Close()
+	})
 	return err
 }
 
-// Close ends the connection at once, drops what is queued, unblocks Receive and
+// Close aborts the connection, drops what is undelivered, unblocks Receive and
 // waits for the writer. It may be called again, and always returns nil.
 func (c *Conn) Close() error {
 	_ = c.fail(ErrClosed)
@@ -129,7 +139,7 @@ func (c *Conn) Shutdown(ctx context.Context) error {
 	if c.Err() == nil {
 		c.linger()
 	}
-	cause := c.fail(ErrClosed)
+	cause := c.end(ErrClosed, false)
 	if unsent := c.Queued(); unsent > 0 {
 		return fmt.Errorf("closed with %d octets unsent: %w", unsent, cause)
 	}
@@ -139,7 +149,7 @@ func (c *Conn) Shutdown(ctx context.Context) error {
 // linger lets the peer close first. Closing a kernel socket that holds unread input
 // resets the connection, which discards output that the kernel has yet to deliver.
 func (c *Conn) linger() {
-	timer := time.AfterFunc(lingerTimeout, func() { _ = c.fail(ErrClosed) })
+	timer := time.AfterFunc(lingerTimeout, func() { _ = c.end(ErrClosed, false) })
 	defer timer.Stop()
 	if c.secure != nil {
 		_ = c.secure.CloseWrite()
@@ -172,8 +182,8 @@ func (c *Conn) LocalAddr() net.Addr { return c.raw.LocalAddr() }
 // RemoteAddr returns the peer's address; on SCTP, the primary one.
 func (c *Conn) RemoteAddr() net.Addr { return c.raw.RemoteAddr() }
 
-// LocalIPs returns this side's addresses, for Host-IP-Address: on SCTP all that were
-// bound by name. It is empty if a supplied connection has no IP address.
+// LocalIPs returns this side's addresses, for Host-IP-Address: on SCTP all that the
+// association has. It is empty if a supplied connection has no IP address.
 func (c *Conn) LocalIPs() []netip.Addr {
 	if builtin, ok := c.raw.(messageSocket); ok {
 		return builtin.localIPs()

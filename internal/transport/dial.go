@@ -3,6 +3,7 @@ package transport
 import (
 	"context"
 	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
@@ -27,17 +28,34 @@ func CheckDial(u URL, o Options) error {
 }
 
 // Dial connects to u and completes any TLS handshake. ctx bounds only the dialling.
-func Dial(ctx context.Context, u URL, o Options) (*Conn, error) {
+func Dial(ctx context.Context, u URL, o Options) (*Conn, error) { return DialPeer(ctx, u, "", o) }
+
+// DialPeer is Dial for a peer whose name may be known. If a tls:// URL gives an IP
+// address, the certificate may hold either that name or the address.
+func DialPeer(ctx context.Context, u URL, name string, o Options) (*Conn, error) {
 	if err := CheckDial(u, o); err != nil {
 		return nil, err
 	}
 	o = o.withDefaults()
+	host := u.Hosts[0]
+	if _, err := netip.ParseAddr(host); err != nil || name == "" {
+		return connect(ctx, u, host, o)
+	}
+	c, err := connect(ctx, u, name, o)
+	// crypto/tls checks one name in a handshake.
+	if wrong, ok := errors.AsType[x509.HostnameError](err); ok && wrong.Certificate.VerifyHostname(host) == nil {
+		return connect(ctx, u, host, o)
+	}
+	return c, err
+}
+
+func connect(ctx context.Context, u URL, serverName string, o Options) (*Conn, error) {
 	socket, err := dialSocket(ctx, u, o)
 	if err != nil {
 		return nil, fmt.Errorf("dial %s: %w", u, err)
 	}
 	if _, secured := socket.(*tls.Conn); u.Scheme == TLS && !secured {
-		socket = tls.Client(socket, clientConfig(o.TLS, u.Hosts[0]))
+		socket = tls.Client(socket, clientConfig(o.TLS, serverName))
 	}
 	c := newConn(socket, u.Scheme, o)
 	select {
@@ -64,11 +82,7 @@ func dialSocket(ctx context.Context, u URL, o Options) (net.Conn, error) {
 	case u.Scheme == SCTP:
 		return dialSCTP(ctx, u, o)
 	}
-	var dialer net.Dialer
-	if len(u.Local) > 0 {
-		dialer.LocalAddr = net.TCPAddrFromAddrPort(netip.AddrPortFrom(u.Local[0], 0))
-	}
-	return dialer.DialContext(ctx, "tcp", u.authority())
+	return dialTCP(ctx, u, o)
 }
 
 func clientConfig(given *tls.Config, host string) *tls.Config {

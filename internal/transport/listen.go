@@ -59,7 +59,7 @@ func listenSocket(u URL, o Options) (net.Listener, error) {
 	case u.Scheme == TLS && !hasCertificate(o.TLS):
 		return nil, errNoCertificate
 	}
-	return new(net.ListenConfig).Listen(context.Background(), "tcp", u.authority())
+	return listenTCP(u, o)
 }
 
 var errNoCertificate = errors.New("tls:// needs a TLS configuration with a certificate")

@@ -28,16 +28,17 @@ type sctpConn struct {
 	ppid          uint32
 	sendBuffer    int
 	local, remote endpoint
-	bound         []netip.Addr
+	ips           []netip.Addr
 	buffer        []byte
 }
 
-func newSCTPConn(file *os.File, bound []netip.Addr, p Protocol) (net.Conn, error) {
-	c := &sctpConn{File: file, ppid: p.PPID(), bound: bound, buffer: make([]byte, readBuffer)}
+func newSCTPConn(file *os.File, p Protocol) (net.Conn, error) {
+	c := &sctpConn{File: file, ppid: p.PPID(), buffer: make([]byte, readBuffer)}
 	var err error
 	if c.raw, err = file.SyscallConn(); err == nil {
 		err = await(c.raw.Write, "getsockopt", func(fd int) (err error) {
 			c.local, c.remote = socketAddr(syscall.Getsockname(fd)), socketAddr(syscall.Getpeername(fd))
+			c.ips = associationIPs(fd)
 			c.sendBuffer, err = syscall.GetsockoptInt(fd, syscall.SOL_SOCKET, syscall.SO_SNDBUF)
 			return err
 		})
@@ -117,18 +118,45 @@ func (c *sctpConn) CloseWrite() error {
 	return await(c.raw.Write, "shutdown", func(fd int) error { return syscall.Shutdown(fd, syscall.SHUT_WR) })
 }
 
+// SetLinger is as for TCP: with 0, Close sends ABORT (RFC 6458 8.1.4).
+func (c *sctpConn) SetLinger(seconds int) error {
+	var refused error
+	// Control, unlike Write, does not wait for a writer that is blocked.
+	err := c.raw.Control(func(fd uintptr) {
+		refused = syscall.SetsockoptLinger(int(fd), syscall.SOL_SOCKET, syscall.SO_LINGER, &syscall.Linger{Onoff: 1, Linger: int32(seconds)})
+	})
+	return errors.Join(err, refused)
+}
+
 func (c *sctpConn) LocalAddr() net.Addr  { return c.local }
 func (c *sctpConn) RemoteAddr() net.Addr { return c.remote }
 func (c *sctpConn) sendLimit() int       { return c.sendBuffer }
 
 func (c *sctpConn) localIPs() []netip.Addr {
-	if len(c.bound) > 0 && !slices.ContainsFunc(c.bound, netip.Addr.IsUnspecified) {
-		return slices.Clone(c.bound)
+	if len(c.ips) > 0 {
+		return slices.Clone(c.ips)
 	}
 	if ip := c.local.Addr(); ip.IsValid() {
 		return []netip.Addr{ip}
 	}
 	return nil
+}
+
+// associationIPs returns the local addresses that the peer was told of, or none if
+// the association is already gone.
+func associationIPs(fd int) (ips []netip.Addr) {
+	// Id 0 would give the socket's addresses. Any other stands for its one association.
+	local, err := sctp.NewSCTPConn(fd, nil).SCTPLocalAddr(1)
+	if err != nil {
+		return nil
+	}
+	for _, address := range local.IPAddrs {
+		if ip, ok := netip.AddrFromSlice(address.IP); ok {
+			ips = append(ips, ip.Unmap())
+		}
+	}
+	slices.SortFunc(ips, netip.Addr.Compare)
+	return slices.Compact(ips)
 }
 
 // endpoint is the primary address of one side of an association.

@@ -66,6 +66,7 @@ func configureSCTP(fd, family int, o Options) error {
 		syscall.SetsockoptInt(fd, sctp.SOL_SCTP, sctp.SCTP_NODELAY, 1),
 		// A peer's restart shows in no other way.
 		sctp.NewSCTPConn(fd, nil).SubscribeEvents(sctp.SCTP_EVENT_ASSOCIATION),
+		setSCTPTimers(fd, o.DeadAfter),
 	)
 	if family == syscall.AF_INET6 {
 		err = errors.Join(err, syscall.SetsockoptInt(fd, syscall.IPPROTO_IPV6, syscall.IPV6_V6ONLY, 0))
@@ -140,7 +141,7 @@ func dialSCTP(ctx context.Context, u URL, o Options) (net.Conn, error) {
 		_ = file.Close()
 		return nil, err
 	}
-	return newSCTPConn(file, u.Local, o.Protocol)
+	return newSCTPConn(file, o.Protocol)
 }
 
 func awaitAssociation(file *os.File) error {
@@ -183,7 +184,6 @@ type sctpListener struct {
 	file     *os.File
 	raw      syscall.RawConn
 	addr     net.Addr
-	bound    []netip.Addr
 	protocol Protocol
 }
 
@@ -200,7 +200,7 @@ func listenSCTP(u URL, o Options) (net.Listener, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &sctpListener{bound: ips, protocol: o.Protocol}
+	l := &sctpListener{protocol: o.Protocol}
 	l.file, err = openSCTP(ips, o, func(fd int) error {
 		if err := syscall.SetsockoptInt(fd, syscall.SOL_SOCKET, syscall.SO_REUSEADDR, 1); err != nil {
 			return os.NewSyscallError("setsockopt", err)
@@ -230,7 +230,7 @@ func (l *sctpListener) Accept() (net.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newSCTPConn(os.NewFile(uintptr(accepted), "sctp"), l.bound, l.protocol)
+	return newSCTPConn(os.NewFile(uintptr(accepted), "sctp"), l.protocol)
 }
 
 func (l *sctpListener) Addr() net.Addr { return l.addr }

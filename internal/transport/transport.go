@@ -67,6 +67,7 @@ const (
 	DefaultMaxMessage   = 256 << 10
 	DefaultQueueBytes   = 4 << 20
 	DefaultStallTimeout = 10 * time.Second
+	DefaultDeadAfter    = 8 * time.Second
 )
 
 // Options configure connections. Only Protocol has to be set.
@@ -85,6 +86,9 @@ type Options struct {
 	// StallTimeout is how long one write, of a message or of 64 KiB of a stream, or
 	// a TLS handshake may take.
 	StallTimeout time.Duration
+	// DeadAfter is about how long the peer's host may acknowledge nothing, before
+	// the kernel gives up. It applies to the built-in sockets alone.
+	DeadAfter time.Duration
 
 	// Dial and Listen replace the built-in sockets, and get URL.String. For sctp://
 	// each Read and Write of their connections is one message. For tls:// a
@@ -98,6 +102,7 @@ func (o Options) withDefaults() Options {
 	o.MaxMessage = cmp.Or(o.MaxMessage, DefaultMaxMessage)
 	o.QueueBytes = cmp.Or(o.QueueBytes, DefaultQueueBytes)
 	o.StallTimeout = cmp.Or(o.StallTimeout, DefaultStallTimeout)
+	o.DeadAfter = cmp.Or(o.DeadAfter, DefaultDeadAfter)
 	return o
 }
 
@@ -112,6 +117,8 @@ func (o Options) validate(u URL) error {
 		return fmt.Errorf("QueueBytes %d is not between 0 and %d", o.QueueBytes, limit)
 	case o.StallTimeout < 0:
 		return fmt.Errorf("StallTimeout %v is negative", o.StallTimeout)
+	case o.DeadAfter < 0:
+		return fmt.Errorf("DeadAfter %v is negative", o.DeadAfter)
 	}
 	return u.validate()
 }

@@ -26,6 +26,8 @@ type URL struct {
 	Hosts []string
 	// Port 0 lets a listener take any free port.
 	Port uint16
+	// PortImplied says that the text gave no port, so Port is the default.
+	PortImplied bool
 	// Local are the addresses to dial from. Only SCTP may have several.
 	Local []netip.Addr
 }
@@ -56,13 +58,13 @@ func parseURL(s string, p Protocol) (URL, error) {
 		return u, errors.New("takes no path; commas separate the hosts of a multi-homed endpoint")
 	}
 
-	u.Port = p.DefaultPort(u.Scheme)
+	u.Port, u.PortImplied = p.DefaultPort(u.Scheme), true
 	if i := strings.LastIndexByte(hosts, ':'); i > strings.LastIndexByte(hosts, ']') {
 		port, err := strconv.ParseUint(hosts[i+1:], 10, 16)
 		if err != nil {
 			return u, fmt.Errorf("port %q is not a number from 0 to 65535 (%s)", hosts[i+1:], colonHint)
 		}
-		hosts, u.Port = hosts[:i], uint16(port)
+		hosts, u.Port, u.PortImplied = hosts[:i], uint16(port), false
 	}
 	if hosts != "" {
 		for text := range strings.SplitSeq(hosts, ",") {

@@ -58,6 +58,7 @@ func FuzzParseURL(f *testing.F) {
 		if err != nil {
 			return
 		}
+		u.PortImplied = false // String always gives the port
 		if again, err := transport.ParseURL(u.String(), transport.LCSAP); err != nil || !reflect.DeepEqual(u, again) {
 			t.Errorf("%q became %q, which gives %v, %v", text, u, again, err)
 		}
