@@ -284,3 +284,46 @@ func TestEstimateKeepsTheAgeThatTheLMFGave(t *testing.T) {
 		equal(l, "age in a notification", time.Since(l.report(location.EmergencyOrigination).Fix.Time), 30*time.Minute)
 	})
 }
+
+func TestEmergencyLeavesASilentLMFOnlyForABetterOne(t *testing.T) {
+	const s = time.Second
+	slow := lcstest.LMFPlan{Delay: 12 * s}
+	for name, c := range map[string]struct {
+		response location.ResponseTime
+		spare    lcstest.LMFPlan
+		wait     time.Duration
+		asked    [2]int
+	}{
+		"healthy":       {location.DelayTolerant, lcstest.LMFPlan{}, 8 * s, [2]int{1, 1}},
+		"low delay":     {location.LowDelay, lcstest.LMFPlan{}, 4 * s, [2]int{1, 1}},
+		"as slow":       {location.DelayTolerant, slow, 20 * s, [2]int{1, 1}},
+		"turns it away": {location.DelayTolerant, lcstest.LMFPlan{Status: 503}, 20 * s, [2]int{2, 1}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			inLab(t, func(l *lab) {
+				l.lmf.SetPlan(slow)
+				l.spareLMF.SetPlan(c.spare)
+				request, started := requestFor(1, location.ClientEmergency), time.Now()
+				request.QoS.ResponseTime = c.response
+				l.locate(request, location.Success)
+				equal(l, "wait", time.Since(started), c.wait)
+				equal(l, "requests", [2]int{len(l.lmf.Requests()), len(l.spareLMF.Requests())}, c.asked)
+				equal(l, "cancellations", len(l.lmf.Cancellations()), 1)
+				equal(l, "counted", l.incidents("server-silent"), 1)
+				l.atRest()
+			}, withSpareLMF)
+		})
+	}
+}
+
+func TestEmergencyStaysWithAnLMFThatExchanges(t *testing.T) {
+	for _, protocol := range []amf.Protocol{amf.LPP, amf.NRPPa} {
+		inLab(t, func(l *lab) {
+			l.lmf.SetPlan(lcstest.LMFPlan{Delay: 30 * time.Second, During: func(_ context.Context, r lcstest.LMFRequest) {
+				equal(l, "error", l.module.Transfer(amf.Payload{Handle: 1, CorrelationID: r.CorrelationID, Protocol: protocol, PDU: []byte{1}}), nil)
+			}})
+			l.locate(requestFor(1, location.ClientEmergency), location.Success)
+			equal(l, "requests at the other LMF", len(l.spareLMF.Requests()), 0)
+		}, withSpareLMF)
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -29,7 +30,10 @@ const (
 	lost, timeout, aborted        = ops.OutcomeLost, ops.OutcomeTimeout, ops.OutcomeAborted
 )
 
-var errTimedOut = errors.New("it did not answer in time")
+var (
+	errTimedOut = errors.New("it did not answer in time")
+	errSilent   = errors.New("it said nothing about an emergency")
+)
 
 // transaction is one positioning. It moves from LMF to LMF until one takes it on.
 // What follows if that one is lost is the machine's decision.
@@ -69,11 +73,14 @@ func (t *transaction) run() fsm.Positioned {
 		t.engine.Count("bad-cell", "")
 		t.noisy.Warn().Msg("the host gave a malformed cell for a UE, so the LMF gets none")
 	}
-	for _, lmf := range t.candidates(t.ctx, &t.start) {
-		if t.lose(&lmf, 0) >= lossesPerLMF || t.ctx.Err() != nil {
+	exhausted := func(lmf LMF) bool { return t.lose(&lmf, 0) >= lossesPerLMF }
+	lmfs := slices.DeleteFunc(t.candidates(t.ctx, &t.start), exhausted)
+	for i, untried := 0, len(lmfs); i < len(lmfs) && t.ctx.Err() == nil; i++ {
+		lmf := lmfs[i]
+		if exhausted(lmf) { // ChooseLMF may name one twice
 			continue
 		}
-		fix, outcome, relayed := t.ask(lmf)
+		fix, outcome, relayed := t.ask(lmf, i+1 < untried)
 		result := fsm.Positioned{ID: t.start.ID, Outcome: fsm.ServerFailed, Fix: fix}
 		switch outcome {
 		case answered:
@@ -81,6 +88,11 @@ func (t *transaction) run() fsm.Positioned {
 		case lost:
 			t.lose(&lmf, 1)
 			result.Outcome = fsm.ServerLost
+		case timeout:
+			if t.ctx.Err() == nil {
+				lmfs = append(lmfs, lmf) // it was silent, but may only be slow, so it is the last resort
+				continue
+			}
 		case unavailable:
 			if t.lose(&lmf, lossesPerLMF); !relayed {
 				continue
@@ -106,24 +118,38 @@ func (t *transaction) lose(lmf *LMF, more int) int {
 	return t.losses[lmf.URL]
 }
 
-// ask runs one DetermineLocation (TS 29.572 5.2.2.2).
-func (t *transaction) ask(lmf LMF) (fix location.Fix, outcome ops.Outcome, relayed bool) {
+// ask runs one DetermineLocation (TS 29.572 5.2.2.2). With mayLeave, an emergency
+// gives up an LMF that stays silent.
+func (t *transaction) ask(lmf LMF, mayLeave bool) (fix location.Fix, outcome ops.Outcome, relayed bool) {
 	s, started := t.sessions.open(t, lmf), time.Now()
 	t.session.Store(s)
+	ctx, leave := context.WithCancelCause(t.ctx)
+	defer leave(nil)
+	if mayLeave {
+		defer t.engine.WatchSilence(&t.start.Order, func() bool {
+			if t.sessions.shutOutUnheard(s) {
+				leave(errSilent)
+			}
+			return true
+		}).Stop()
+	}
 	var response reply
 	body, err := json.Marshal(t.input(s.correlation))
 	if err == nil {
 		to := TokenRequest{NFType: nfLMF, Name: lmf.ID, URL: strings.TrimSuffix(lmf.URL, "/") + sbi.DetermineLocationPath}
-		response, err = t.exchange(t.ctx, to, body, s.follow)
+		response, err = t.exchange(ctx, to, body, s.follow)
 	}
 	relayed = t.sessions.end(s)
 	t.heard = t.heard || err == nil || errors.Is(err, errRedirectRefused)
-	switch cause := context.Cause(t.ctx); {
+	switch cause := context.Cause(ctx); {
 	case err == nil:
 		fix, outcome, err = t.judge(s, response)
 	case errors.Is(cause, errTimedOut):
 		outcome, err = timeout, cause
 		t.engine.Count("positioning-timeout", s.peer)
+	case errors.Is(cause, errSilent):
+		outcome, err = timeout, cause
+		t.engine.Count("server-silent", s.peer)
 	case cause != nil:
 		outcome = aborted
 	case errors.Is(err, errNotTaken):
@@ -202,3 +228,14 @@ func (t *transaction) Abort(timedOut bool) {
 
 // Close implements engine.Transaction.
 func (t *transaction) Close() { t.cancel(nil) }
+
+// shutOutUnheard reports whether an LMF has relayed nothing, and if so refuses
+// whatever it sends from now on.
+func (s *sessions) shutOutUnheard(silent *session) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !silent.relayed {
+		s.byID.Delete(silent.correlation)
+	}
+	return !silent.relayed
+}

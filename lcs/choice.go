@@ -2,23 +2,28 @@ package lcs
 
 import (
 	"maps"
+	"slices"
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
 	"github.com/mmelcs/mmelcs/internal/esmlc"
 	"github.com/mmelcs/mmelcs/location"
+	"github.com/mmelcs/mmelcs/ops"
 	"github.com/mmelcs/mmelcs/sls"
 )
 
-// lossesPerESMLC bounds how often one E-SMLC may lose the same positioning. One
-// that meets each request with a Reset would otherwise be asked without pause.
-const lossesPerESMLC = 4
+const (
+	// lossesPerESMLC bounds how often one E-SMLC may lose the same positioning. One
+	// that meets each request with a Reset would otherwise be asked without pause.
+	lossesPerESMLC = 4
+	// lastResort is the count at which an E-SMLC is asked only if no other can be.
+	lastResort = lossesPerESMLC - 1
+)
 
 // losses counts, by E-SMLC, how often a positioning has had to start again. One
-// that turned it away has had all its chances.
+// that turned it away has had all its chances. One that was silent may only be
+// slow, and is kept as a last resort.
 type losses map[uint8]int
-
-func (l losses) exhausted(id uint8) bool { return l[id] >= lossesPerESMLC }
 
 // with returns a copy, since the reader of an association may hold l.
 func (l losses) with(id uint8, count int) losses {
@@ -38,13 +43,19 @@ func (s *esmlcSide) Position(ue *engine.UE, start fsm.StartPositioning) (engine.
 	var avoid *esmlc.Link
 	var lost losses
 	if last, ok := ue.LastTransaction().(*transaction); ok && start.Retry {
-		avoid, lost = last.link, last.losses.with(last.link.ID(), 1)
-		if last.turnedAway.Load() {
-			lost[avoid.ID()] = lossesPerESMLC
-		}
+		avoid, lost = last.link, last.losses.with(last.link.ID(), max(1, int(last.blame.Load())))
+	}
+	var refused []*esmlc.Link // congested, or failed as they were chosen
+	choose := func(limit int) *esmlc.Link {
+		return s.pool.SelectExcept(start.UE.TAI, start.Order.Client, avoid, func(link *esmlc.Link) bool {
+			return lost[link.ID()] >= limit || slices.Contains(refused, link)
+		})
 	}
 	for {
-		link := s.pool.SelectExcept(start.UE.TAI, start.Order.Client, avoid, lost.exhausted)
+		link := choose(lastResort)
+		if link == nil {
+			link = choose(lossesPerESMLC)
+		}
 		if link == nil {
 			s.engine.Count("no-esmlc", "")
 			return nil, fsm.NoServer
@@ -53,10 +64,14 @@ func (s *esmlcSide) Position(ue *engine.UE, start fsm.StartPositioning) (engine.
 			side: s, ue: ue, link: link, id: start.ID, correlation: sls.CorrelationID(s.correlation.Add(1)),
 			urgent: start.Order.Client == location.ClientEmergency, losses: lost,
 		}
-		if t.open(&start) == nil {
-			return t, fsm.ServerAnswered
+		if t.open(&start) != nil {
+			refused = append(refused, link)
+			continue
 		}
-		lost = lost.with(link.ID(), lossesPerESMLC) // it is congested, or failed as it was chosen
+		if len(s.config.ESMLCs) > 1 {
+			t.silence = s.engine.WatchSilence(&start.Order, t.leaveIfSilent)
+		}
+		return t, fsm.ServerAnswered
 	}
 }
 
@@ -66,7 +81,27 @@ func turnsAway(cause sls.Cause) bool {
 	return cause == sls.CauseOverload || cause == sls.CauseHardwareFailure || cause == sls.CauseOAMIntervention
 }
 
-// canMoveOn reports whether t is an emergency's, and another E-SMLC could take it.
-func (t *transaction) canMoveOn() bool {
-	return t.urgent && t.side.pool.AnyUpExcept(func(id uint8) bool { return id == t.link.ID() || t.losses.exhausted(id) })
+// canMoveOn reports whether t is an emergency's, and another E-SMLC is up that has
+// fewer losses than limit.
+func (t *transaction) canMoveOn(limit int) bool {
+	return t.urgent && t.side.pool.AnyUpExcept(func(link *esmlc.Link) bool {
+		return link.ID() == t.link.ID() || t.losses[link.ID()] >= limit
+	})
+}
+
+// leaveIfSilent gives up an E-SMLC that has said nothing, so that the machine asks
+// another. It reports false while there is no better one.
+func (t *transaction) leaveIfSilent() (settled bool) {
+	if !t.canMoveOn(lastResort) {
+		return false
+	}
+	if server := t.side.servers[t.link.ID()]; server.withdrawUnheard(t) {
+		t.blame.Store(lastResort)
+		t.count(ops.OutcomeTimeout)
+		t.link.TimedOut()
+		t.side.engine.Count("server-silent", server.name)
+		t.sendAbort()
+		t.ue.Deliver(fsm.Positioned{ID: t.id, Outcome: fsm.ServerLost})
+	}
+	return true
 }

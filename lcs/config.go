@@ -116,7 +116,7 @@ type ESMLC struct {
 	// Weight is its share of the work among equals. The default is 1.
 	Weight int
 	// Associations is how many are kept up at once, each to another of the URLs
-	// (TS 29.171 5.3). The default is 1.
+	// (TS 29.171 5.3), so no more than there are URLs. The default is 1.
 	Associations int
 	// TrackingAreas and ClientTypes limit what it serves; an empty list serves
 	// all. An emergency takes any E-SMLC if no suitable one is up.

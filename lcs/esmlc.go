@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -32,18 +33,26 @@ type esmlcSide struct {
 type server struct {
 	name                string
 	keyLane, uplinkLane *engine.Lane
-	// decoder belongs to the reader, of which a server has one at a time.
-	decoder sls.Decoder
 	// open counts the transactions for Status, which a tap may call under mu.
 	open atomic.Int64
 
-	mu           sync.Mutex
-	transactions transactions
+	mu sync.Mutex
+	// associations are by the slot of their link.
+	associations []association
 	// request is where each is built, which spares an allocation.
 	request sls.LocationRequest
+}
+
+// association holds what is under way on one link. Its server's lock guards all
+// but the decoder, which belongs to the link's reader.
+type association struct {
+	decoder      sls.Decoder
+	transactions transactions
 	// resetDone is closed by the next Reset Acknowledge.
 	resetDone chan struct{}
 }
+
+func (s *server) on(link *esmlc.Link) *association { return &s.associations[link.Slot()] }
 
 func (s *esmlcSide) open() (err error) {
 	config := esmlc.Config{
@@ -62,8 +71,13 @@ func (s *esmlcSide) open() (err error) {
 	s.enbLanes = engine.NewLanes[location.ENB](s.engine)
 	s.correlation.Store(rand.Uint32())
 	s.closed = make(chan struct{})
-	s.pool, err = esmlc.New(config)
-	return err
+	if s.pool, err = esmlc.New(config); err != nil {
+		return err
+	}
+	for _, e := range s.config.ESMLCs {
+		s.servers[e.ID].associations = make([]association, max(e.Associations, 1))
+	}
+	return nil
 }
 
 func (s *esmlcSide) close(ctx context.Context) error {
@@ -85,29 +99,33 @@ func (s *esmlcSide) links() []ops.Link {
 }
 
 // linkLost ends the transactions of a lost association (TS 29.171 5.3).
-func (s *esmlcSide) linkLost(link *esmlc.Link) { s.servers[link.ID()].releaseAll(func() {}) }
+func (s *esmlcSide) linkLost(link *esmlc.Link) { s.servers[link.ID()].release(func() {}, link) }
 
-// releaseAll ends every transaction. No new one opens while meanwhile runs.
-func (s *server) releaseAll(meanwhile func()) {
+// release ends every transaction on some associations. No new one opens while
+// meanwhile runs.
+func (s *server) release(meanwhile func(), links ...*esmlc.Link) {
+	var released []*transaction
 	s.mu.Lock()
 	meanwhile()
-	released := s.transactions
-	s.transactions = transactions{}
+	for _, link := range links {
+		released = slices.AppendSeq(released, s.on(link).transactions.values())
+		s.on(link).transactions = transactions{}
+	}
 	s.mu.Unlock()
-	for t := range released.values() {
+	for _, t := range released {
 		t.count(ops.OutcomeLost)
 		t.ue.Deliver(fsm.Positioned{ID: t.id, Outcome: fsm.ServerLost})
 	}
 }
 
-// find returns an open transaction. A response takes it out, so that a repeat
-// finds nothing.
-func (s *server) find(id sls.CorrelationID, take bool) *transaction {
+// find returns the open transaction that a message from the E-SMLC belongs to. A
+// response takes it out, so that a repeat finds nothing.
+func (s *server) find(link *esmlc.Link, id sls.CorrelationID, take bool) *transaction {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	t := s.transactions.find(id, take)
-	if t != nil && take {
-		t.taken = true
+	t := s.on(link).transactions.find(id, take)
+	if t != nil {
+		t.heard, t.taken = true, take
 	}
 	return t
 }
@@ -116,18 +134,25 @@ func (s *server) find(id sls.CorrelationID, take bool) *transaction {
 func (s *server) withdraw(t *transaction) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return !t.taken && s.transactions.find(t.correlation, true) != nil
+	return !t.taken && s.on(t.link).transactions.find(t.correlation, true) != nil
+}
+
+// withdrawUnheard is withdraw, unless the E-SMLC has said something about t.
+func (s *server) withdrawUnheard(t *transaction) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return !t.heard && s.on(t.link).transactions.find(t.correlation, true) != nil
 }
 
 // receive runs in the association's reader, and so only passes work on.
 func (s *esmlcSide) receive(link *esmlc.Link, pdu []byte) {
 	from := s.servers[link.ID()]
-	message, err := from.decoder.Decode(pdu)
+	message, err := from.on(link).decoder.Decode(pdu)
 	switch message := message.(type) {
 	case *sls.LocationResponse:
 		s.complete(link, message)
 	case *sls.ConnectionOriented:
-		if t := from.find(message.CorrelationID, false); t != nil {
+		if t := from.find(link, message.CorrelationID, false); t != nil {
 			t.ue.Relay(fsm.Downlink{Payload: fsm.Payload{Positioning: t.id, Protocol: fsm.Protocol(message.Payload), PDU: message.APDU}})
 		} else {
 			s.engine.Count("stray-payload", from.name)
@@ -139,7 +164,7 @@ func (s *esmlcSide) receive(link *esmlc.Link, pdu []byte) {
 	case *sls.Reset:
 		s.receiveReset(link)
 	case *sls.ResetAck:
-		from.resetAcknowledged()
+		from.resetAcknowledged(link)
 	case nil:
 		s.receiveMalformed(link, err)
 	default:
@@ -149,7 +174,7 @@ func (s *esmlcSide) receive(link *esmlc.Link, pdu []byte) {
 
 func (s *esmlcSide) complete(link *esmlc.Link, response *sls.LocationResponse) {
 	from := s.servers[link.ID()]
-	t := from.find(response.CorrelationID, true)
+	t := from.find(link, response.CorrelationID, true)
 	if t == nil {
 		s.engine.Count("late-response", from.name)
 		return
@@ -164,7 +189,7 @@ func (s *esmlcSide) complete(link *esmlc.Link, response *sls.LocationResponse) {
 	if !response.Aborted && response.Fix.Shape.IsZero() && turnsAway(response.Cause) {
 		outcome = ops.OutcomeUnavailable
 		link.TurnedAway()
-		if t.turnedAway.Store(true); t.canMoveOn() {
+		if t.blame.Store(lossesPerESMLC); t.canMoveOn(lossesPerESMLC) {
 			result.Outcome = fsm.ServerLost
 		}
 	} else {

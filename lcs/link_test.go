@@ -138,3 +138,16 @@ func TestTapThatPanicsHarmsNoCall(t *testing.T) {
 		wantEqual(l, "panics are counted", l.counted("host-panic") > 0, true)
 	}, func(c *lcs.Config) { c.Tap = func(lcs.Packet) { panic("disk full") } })
 }
+
+// TS 29.171 7.4.35.
+func TestESMLCIsToldOfExtendedCoverage(t *testing.T) {
+	inLab(t, func(l *lab) {
+		for n, extended := range []bool{false, true} {
+			subscriber := lcstest.NewSubscriber(100 + n)
+			subscriber.ExtendedCoverage = extended
+			l.host.Add(subscriber)
+			l.locate(requestFor(100+n, location.ClientOperator), location.Success)
+			wantEqual(l, "Coverage Level", l.esmlc.Requests()[n].ExtendedCoverage, extended)
+		}
+	})
+}

@@ -245,7 +245,7 @@ func TestESMLCThatStopsReadingStallsNothingElse(t *testing.T) {
 		p.wantFixInCell(p.report(location.EmergencyOrigination).Report.Fix, p.host.UE(1).Subscriber().Cell)
 		p.wantElapsed(start, 10*time.Second)
 		stopped.Store(false)
-	}, stopsReading("sctp://pool1:9082", &stopped))
+	}, stopsReading("sctp://pool1:9082", &stopped), func(c *lcs.Config) { c.Limits.ServerSilence = time.Minute })
 }
 
 func TestUplinkFloodIsBoundedWhileAUEWaitsForTheHost(t *testing.T) {

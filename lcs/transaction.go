@@ -26,11 +26,14 @@ type transaction struct {
 	correlation sls.CorrelationID
 	urgent      bool
 	// taken, under the server's lock, spares Close a search for what is gone.
-	taken   bool
+	taken bool
+	// heard, under the same lock, says that the E-SMLC has sent something for it.
+	heard   bool
 	losses  losses
 	started time.Time
-	// turnedAway is set by a response that blames the E-SMLC itself.
-	turnedAway atomic.Bool
+	silence *engine.Silence
+	// blame is how many losses its end counts for, if that is more than one.
+	blame atomic.Int32
 }
 
 // open registers and sends under one lock, so that a release of the association
@@ -45,7 +48,7 @@ func (t *transaction) open(start *fsm.StartPositioning) error {
 		return err
 	}
 	t.started = time.Now()
-	server.transactions.add(t)
+	server.on(t.link).transactions.add(t)
 	server.open.Add(1)
 	return nil
 }
@@ -68,6 +71,7 @@ func locationRequest(id sls.CorrelationID, start *fsm.StartPositioning) sls.Loca
 	request := sls.LocationRequest{
 		CorrelationID: id, Cell: ue.Cell, Client: order.Client, Priority: sls.PriorityNormal,
 		QoS: order.QoS, Velocity: order.Velocity, LPPCapable: location.Some(ue.SupportsLPP),
+		ExtendedCoverage: ue.ExtendedCoverage,
 	}
 	if order.Assistance {
 		request.Type = sls.Assistance
@@ -114,17 +118,25 @@ func (t *transaction) Uplink(payload *fsm.Payload) {
 // Abort implements engine.Transaction. LCS-AP has no cause for a timeout, a
 // handover or a withdrawn request.
 func (t *transaction) Abort(timedOut bool) {
+	t.silence.Stop()
 	if timedOut {
 		// First, or a quick reply to the abort would pass for an answer in time.
 		t.end(ops.OutcomeTimeout)
 		t.link.TimedOut()
 		t.side.engine.Count("positioning-timeout", t.side.servers[t.link.ID()].name)
 	}
+	t.sendAbort()
+}
+
+func (t *transaction) sendAbort() {
 	_ = t.side.send(t.link, &sls.LocationAbort{CorrelationID: t.correlation, Cause: sls.CauseUnspecified}, t.urgent)
 }
 
 // Close implements engine.Transaction.
-func (t *transaction) Close() { t.end(ops.OutcomeAborted) }
+func (t *transaction) Close() {
+	t.silence.Stop()
+	t.end(ops.OutcomeAborted)
+}
 
 // end takes the transaction out, and counts it if it was still open.
 func (t *transaction) end(outcome ops.Outcome) {

@@ -7,7 +7,7 @@ import (
 	"github.com/mmelcs/mmelcs/sls"
 )
 
-// transactions holds the open transactions of one E-SMLC. The newest sit in a
+// transactions holds the open transactions of one association. The newest sit in a
 // small ring and only those that outlast it enter the map, so a quick one does not
 // pay for the cache misses of a map that many slow ones have grown.
 type transactions struct {

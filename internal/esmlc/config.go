@@ -18,11 +18,11 @@ const maxWeight = 65535
 type Server struct {
 	// ID is the E-SMLC identity of LCS-AP, and the Routing ID of S1AP.
 	ID uint8
-	// URLs are its endpoints, tried in order. One association is up at a time.
+	// URLs are its endpoints, tried in order.
 	URLs []string
 	// Weight is its share of the work among equals, up to 65535. 0 stands for 1.
 	Weight int
-	// Associations is how many are kept up at once. 0 stands for 1.
+	// Associations is how many are kept up at once, each to another URL. 0 stands for 1.
 	Associations int
 	// TrackingAreas and ClientTypes limit what it serves. An empty list serves all.
 	TrackingAreas []location.TAI
@@ -35,7 +35,7 @@ const DefaultWeight = 1
 // Config configures a Pool. Every callback is optional, and none may call Pool.Close.
 //
 // For each link OnUp comes first, then OnMessage for each PDU, then OnDown, all from
-// one goroutine, which reads nothing meanwhile. A server's next link follows OnDown.
+// one goroutine, which reads nothing meanwhile. The next link in its slot follows OnDown.
 type Config struct {
 	Servers []Server
 	// Transport applies to every link. Its Protocol is ignored.
@@ -60,9 +60,12 @@ type server struct {
 	clients []location.ClientType
 
 	// Guarded by Pool.mu.
-	link      *Link // nil while down
-	credit    int   // for smooth weighted round robin
-	rank      rank  // scratch space of Select
+	links     []*Link // by slot; nil while down
+	inUse     []bool  // by URL: a slot is dialling it, or is connected to it
+	turn      int     // the slot that was last selected
+	credit    int     // for smooth weighted round robin
+	offer     *Link   // scratch space of Select, with rank
+	rank      rank
 	connects  uint64
 	lastError error
 }
@@ -89,7 +92,12 @@ func newServer(given Server, options transport.Options) (*server, error) {
 	if given.Weight < 0 || given.Weight > maxWeight {
 		return nil, fmt.Errorf("its Weight %d is not between 0 and %d", given.Weight, maxWeight)
 	}
+	if given.Associations < 0 || given.Associations > len(given.URLs) {
+		return nil, fmt.Errorf("its Associations %d is not between 0 and %d, the number of its URLs", given.Associations, len(given.URLs))
+	}
 	s := &server{
+		links:   make([]*Link, max(given.Associations, 1)),
+		inUse:   make([]bool, len(given.URLs)),
 		id:      given.ID,
 		weight:  cmp.Or(given.Weight, DefaultWeight),
 		areas:   make(map[location.TAI]bool, len(given.TrackingAreas)),

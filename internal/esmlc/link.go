@@ -20,6 +20,7 @@ const (
 type Link struct {
 	pool   *Pool
 	server *server
+	slot   int
 	conn   *transport.Conn
 	url    string
 	since  time.Time
@@ -33,6 +34,9 @@ type Link struct {
 
 // ID returns the server's identity.
 func (l *Link) ID() uint8 { return l.server.id }
+
+// Slot tells apart the links that a server has at one time. It counts from 0.
+func (l *Link) Slot() int { return l.slot }
 
 // Send queues a copy of pdu and never blocks. transport.ErrQueueFull and
 // transport.ErrTooLarge leave the link up; any other error means that it is down.
@@ -82,7 +86,7 @@ func (l *Link) Answered() {
 }
 
 // TimedOut records that a request got no response. Three in a row make Select prefer
-// other servers for 30 s. Each new link starts healthy.
+// other links for 30 s. Each new link starts healthy.
 func (l *Link) TimedOut() { l.failed("E-SMLC keeps timing out, preferring others") }
 
 // TurnedAway records a response that blames the server itself. It counts as a timeout.

@@ -1,4 +1,4 @@
-// Package esmlc keeps an SLs association up with each E-SMLC (TS 29.171 5.3) and
+// Package esmlc keeps SLs associations up with each E-SMLC (TS 29.171 5.3) and
 // chooses among them. It deals in bytes, and knows nothing of LCS-AP.
 package esmlc
 
@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -14,8 +15,8 @@ import (
 )
 
 const (
-	// dialTimeout outlasts SCTP's first retransmission of INIT, at 3 s, which is when
-	// it turns to the second address of a multi-homed peer.
+	// dialTimeout outlasts SCTP's first retransmissions of INIT, with which it turns
+	// to the other addresses of a multi-homed peer.
 	dialTimeout = 5 * time.Second
 	// settled is how long a link must last to reset the backoff, so that a peer which
 	// accepts and hangs up is not redialled ten times a second for ever.
@@ -58,15 +59,18 @@ func (p *Pool) Start() {
 	}
 	p.started = true
 	for _, s := range p.servers {
-		p.running.Go(func() { p.maintain(s) })
+		for slot := range s.links {
+			p.running.Go(func() { p.maintain(s, slot) })
+		}
 	}
 }
 
-func (p *Pool) maintain(s *server) {
+func (p *Pool) maintain(s *server, slot int) {
 	var pause backoff.Backoff
 	for first := true; ; first = false {
-		if link := p.connect(s, first); link != nil {
+		if link, endpoint := p.connect(s, slot, first); link != nil {
 			p.serve(link)
+			p.release(s, endpoint)
 			if time.Since(link.since) >= settled {
 				pause.Reset()
 			}
@@ -77,21 +81,29 @@ func (p *Pool) maintain(s *server) {
 	}
 }
 
-// connect tries each URL once. Only the first round of all is worth a warning: any
+// connect tries once each URL that no other slot has, and returns the index of the
+// link's, which stays claimed. Only the first round of all is worth a warning: any
 // later outage began with one, when its link went down.
-func (p *Pool) connect(s *server, first bool) *Link {
+func (p *Pool) connect(s *server, slot int, first bool) (link *Link, endpoint int) {
 	var failures error
-	for _, u := range s.urls {
+	for i, u := range s.urls {
+		if !p.claim(s, i) {
+			continue
+		}
 		ctx, cancel := context.WithTimeout(p.open, dialTimeout)
 		conn, err := transport.Dial(ctx, u, p.config.Transport)
 		cancel()
 		if err == nil {
-			return p.publish(&Link{pool: p, server: s, conn: conn, url: u.String(), since: time.Now()})
+			return p.publish(&Link{pool: p, server: s, slot: slot, conn: conn, url: u.String(), since: time.Now()}), i
 		}
-		if p.open.Err() != nil {
-			return nil
-		}
+		p.release(s, i)
 		failures = errors.Join(failures, err)
+		if p.open.Err() != nil {
+			return nil, 0
+		}
+	}
+	if failures == nil { // the other slots were trying them
+		return nil, 0
 	}
 	p.mu.Lock()
 	s.lastError = failures
@@ -101,7 +113,22 @@ func (p *Pool) connect(s *server, first bool) *Link {
 		level = p.config.Logger.Warn
 	}
 	level().Uint8("esmlc", s.id).Err(failures).Msg("E-SMLC unreachable, retrying")
-	return nil
+	return nil, 0
+}
+
+// claim reserves one of a server's URLs, and reports whether it was free.
+func (p *Pool) claim(s *server, endpoint int) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	free := !s.inUse[endpoint]
+	s.inUse[endpoint] = true
+	return free
+}
+
+func (p *Pool) release(s *server, endpoint int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	s.inUse[endpoint] = false
 }
 
 // publish offers link to Select, or closes it and returns nil if Close came first.
@@ -109,7 +136,7 @@ func (p *Pool) publish(link *Link) *Link {
 	p.mu.Lock()
 	closed := p.open.Err() != nil
 	if !closed {
-		link.server.link, link.server.credit = link, 0
+		link.server.links[link.slot], link.server.credit = link, 0
 		link.server.connects++
 	}
 	p.mu.Unlock()
@@ -129,7 +156,7 @@ func (p *Pool) serve(link *Link) {
 	err := link.receive()
 	_ = link.conn.Close()
 	p.mu.Lock()
-	s.link, s.lastError = nil, err
+	s.links[link.slot], s.lastError = nil, err
 	p.mu.Unlock()
 	if p.open.Err() == nil {
 		p.config.Logger.Warn().Uint8("esmlc", s.id).Str("url", link.url).Err(err).Msg("E-SMLC link down")
@@ -139,14 +166,31 @@ func (p *Pool) serve(link *Link) {
 	}
 }
 
-// Link returns the present link to the server with this id, or nil.
-func (p *Pool) Link(id uint8) *Link {
+// up yields the server's links. It needs Pool.mu.
+func (s *server) up(yield func(*Link) bool) {
+	for _, link := range s.links {
+		if link != nil && !yield(link) {
+			return
+		}
+	}
+}
+
+// Links returns the present links to the server with this id.
+func (p *Pool) Links(id uint8) []*Link {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for _, s := range p.servers {
 		if s.id == id && p.open.Err() == nil {
-			return s.link
+			return slices.Collect(s.up)
 		}
+	}
+	return nil
+}
+
+// Link returns the first of Links, or nil.
+func (p *Pool) Link(id uint8) *Link {
+	if links := p.Links(id); len(links) > 0 {
+		return links[0]
 	}
 	return nil
 }
@@ -154,10 +198,10 @@ func (p *Pool) Link(id uint8) *Link {
 // Status is the state of one server.
 type Status struct {
 	ID        uint8
-	Up        bool
-	Healthy   bool      // up, and not set back by a run of timeouts
-	URL       string    // of the link, while up
-	Since     time.Time // when the link came up
+	Up        bool      // it has a link
+	Healthy   bool      // it has one that is not set back by a run of timeouts
+	URL       string    // of the oldest link, while up
+	Since     time.Time // when that came up
 	Queued    int       // octets that wait to be written
 	Connects  uint64    // links made so far
 	LastError error     // why it is down; nil while up, and before the first attempt ends
@@ -169,13 +213,16 @@ func (p *Pool) Status() []Status {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for i, s := range p.servers {
-		all[i] = Status{ID: s.id, Connects: s.connects, LastError: s.lastError}
-		if l := s.link; l != nil {
-			all[i] = Status{
-				ID: s.id, Connects: s.connects, Up: true, Healthy: l.healthy(),
-				URL: l.url, Since: l.since, Queued: l.conn.Queued(),
+		status := Status{ID: s.id, Connects: s.connects, LastError: s.lastError}
+		for l := range s.up {
+			if !status.Up || l.since.Before(status.Since) {
+				status.URL, status.Since = l.url, l.since
 			}
+			status.Up, status.LastError = true, nil
+			status.Healthy = status.Healthy || l.healthy()
+			status.Queued += l.conn.Queued()
 		}
+		all[i] = status
 	}
 	return all
 }
@@ -187,9 +234,7 @@ func (p *Pool) Close(ctx context.Context) error {
 	p.mu.Lock()
 	p.markClosed()
 	for _, s := range p.servers {
-		if s.link != nil {
-			links = append(links, s.link)
-		}
+		links = slices.AppendSeq(links, s.up)
 	}
 	p.mu.Unlock()
 

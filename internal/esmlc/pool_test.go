@@ -71,6 +71,8 @@ func TestNewNamesTheFault(t *testing.T) {
 		"must start with":            {{URLs: []string{"a:1"}}},
 		"needs a host":               {{URLs: []string{"tcp://:1"}}},
 		"Weight -1":                  {{URLs: urls, Weight: -1}},
+		"Associations 2":             {{URLs: urls, Associations: 2}},
+		"Associations -1":            {{URLs: urls, Associations: -1}},
 		"TrackingAreas[0]":           {{URLs: urls, TrackingAreas: []location.TAI{{}}}},
 		"ClientTypes[0]":             {{URLs: urls, ClientTypes: []location.ClientType{99}}},
 	} {

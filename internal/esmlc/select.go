@@ -6,12 +6,13 @@ import (
 	"github.com/mmelcs/mmelcs/location"
 )
 
-// rank is how well a server fits a request. Each bit outweighs all below it, and 0
-// rules the server out.
+// rank is how well a link fits a request. Each bit outweighs all below it, and 0
+// rules the link out.
 type rank uint8
 
 const (
 	rankUp rank = 1 << iota
+	rankOtherSlot
 	rankListsArea
 	rankHealthy
 	rankNotAvoided
@@ -21,28 +22,39 @@ const (
 // Select returns the link for a new positioning, or nil if there is none. Of the
 // servers that are up and serve both tai and client it prefers, in this order: any
 // but avoid's (which may be nil or down), a healthy one, and one that lists the area
-// over one that lists none. Equals take turns by weight. When no such server is up,
-// an emergency gets any that is. Select does not allocate.
+// over one that lists none. Equals take turns by weight, and a server's links in
+// order. When no such server is up, an emergency gets any that is. Select does not
+// allocate.
 func (p *Pool) Select(tai location.TAI, client location.ClientType, avoid *Link) *Link {
-	return p.SelectExcept(tai, client, avoid, func(uint8) bool { return false })
+	return p.SelectExcept(tai, client, avoid, func(*Link) bool { return false })
 }
 
-// AnyUpExcept reports whether a server is up whose id is not ruled out.
-func (p *Pool) AnyUpExcept(ruledOut func(id uint8) bool) bool {
+// AnyUpExcept reports whether a link is up that is not ruled out.
+func (p *Pool) AnyUpExcept(ruledOut func(*Link) bool) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return slices.ContainsFunc(p.servers, func(s *server) bool { return s.link != nil && !ruledOut(s.id) })
+	for _, s := range p.servers {
+		if slices.ContainsFunc(s.links, func(l *Link) bool { return l.usable() && !ruledOut(l) }) {
+			return true
+		}
+	}
+	return false
 }
 
-// SelectExcept is Select among the servers that are not ruled out. ruledOut runs
+// SelectExcept is Select among the links that are not ruled out. ruledOut runs
 // under the pool's lock.
-func (p *Pool) SelectExcept(tai location.TAI, client location.ClientType, avoid *Link, ruledOut func(id uint8) bool) *Link {
+func (p *Pool) SelectExcept(tai location.TAI, client location.ClientType, avoid *Link, ruledOut func(*Link) bool) *Link {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	var best rank
 	for _, s := range p.servers {
-		if s.rank = 0; !ruledOut(s.id) {
-			s.rank = s.fit(tai, client, avoid)
+		s.offer, s.rank = nil, 0
+		for i := range s.links {
+			if l := s.links[(s.turn+1+i)%len(s.links)]; l.usable() && !ruledOut(l) {
+				if r := l.fit(tai, client, avoid); r > s.rank {
+					s.offer, s.rank = l, r
+				}
+			}
 		}
 		best = max(best, s.rank)
 	}
@@ -64,15 +76,15 @@ func (p *Pool) SelectExcept(tai location.TAI, client location.ClientType, avoid 
 		}
 	}
 	chosen.credit -= total
-	return chosen.link
+	chosen.turn = chosen.offer.slot
+	return chosen.offer
 }
 
-func (s *server) fit(tai location.TAI, client location.ClientType, avoid *Link) rank {
-	// A link that its writer found broken is out before its reader notices.
-	if s.link == nil || s.link.conn.Err() != nil {
-		return 0
-	}
-	r := rankUp
+// usable rules out a link that its writer found broken, before its reader notices.
+func (l *Link) usable() bool { return l != nil && l.conn.Err() == nil }
+
+func (l *Link) fit(tai location.TAI, client location.ClientType, avoid *Link) rank {
+	s, r := l.server, rankUp
 	listsArea := s.areas[tai]
 	if (listsArea || len(s.areas) == 0) && (len(s.clients) == 0 || slices.Contains(s.clients, client)) {
 		r |= rankServes
@@ -81,8 +93,10 @@ func (s *server) fit(tai location.TAI, client location.ClientType, avoid *Link) 
 	}
 	if avoid == nil || avoid.server != s {
 		r |= rankNotAvoided
+	} else if avoid.slot != l.slot {
+		r |= rankOtherSlot
 	}
-	if s.link.healthy() {
+	if l.healthy() {
 		r |= rankHealthy
 	}
 	if listsArea {
