@@ -152,6 +152,36 @@ func TestOnlyTheGMLCsOwnRefusalIsFinal(t *testing.T) {
 	}
 }
 
+func TestEmergencyReportsAloneHaveTheHighestPriority(t *testing.T) {
+	inLab(t, func(l *lab) {
+		l.shortCall(1)
+		wantEqual(l, "origination", l.report(location.EmergencyOrigination).Priority, location.Some[uint8](0))
+		wantEqual(l, "release", l.report(location.EmergencyRelease).Priority, location.Some[uint8](0))
+		l.locate(delayableRequest(8), location.Success)
+		l.host.UE(8).Wake()
+		wantEqual(l, "delayed report", l.report(location.DelayedResponse).Priority.Set, false)
+	})
+}
+
+func TestGMLCThatRefusesThePriorityStillGetsTheWholeCall(t *testing.T) {
+	for _, code := range []slg.ResultCode{slg.AVPUnsupported, slg.AVPNotAllowed, slg.UnableToComply} {
+		failures := make(givenUp, 10)
+		inLab(t, func(l *lab) {
+			l.gmlc.SetBehaviour(func(r *slg.LocationReportRequest) (reply lcstest.ReportReply) {
+				if r.Priority.Set {
+					reply.Code = code
+				}
+				return reply
+			})
+			l.shortCall(1)
+			l.atRest(4)
+			reports := l.gmlc.Reports()
+			wantEqual(l, "estimate", reports[1].Report.Fix.Shape, reports[0].Report.Fix.Shape)
+			wantEqual(l, "failures", len(failures), 0)
+		}, failures.collect)
+	}
+}
+
 func TestReportsInFlightSetsThePaceOfASurge(t *testing.T) {
 	const roundTrip = 50 * time.Millisecond
 	calls := 20_000

@@ -90,6 +90,10 @@ func judgeAnswer(code slg.ResultCode, entry *outbox.Entry) (tryAnother bool, err
 	// The GMLC has dealt with this request, and would give a copy the same answer.
 	entry.SessionID = ""
 	switch {
+	case unreadable && priorityOf(entry).Set:
+		// A GMLC before Release 18 should ignore DRMP, but no call may depend on that.
+		entry.NoPriority = true
+		return false, outbox.ErrRewritten
 	case unreadable:
 		return false, engine.Unreadable(err)
 	case isVerdictForNow(code):
@@ -109,13 +113,22 @@ func isVerdictForNow(code slg.ResultCode) bool {
 	return code.Number()/1000 == 4 && code > electionLost
 }
 
+// priorityOf has relays shed an emergency report last (TS 29.172 7.3.3, RFC 7944).
+func priorityOf(entry *outbox.Entry) location.Optional[uint8] {
+	const highest = 0
+	if !entry.Report.Event.IsEmergency() || entry.NoPriority {
+		return location.Optional[uint8]{}
+	}
+	return location.Some[uint8](highest)
+}
+
 func (s *gmlcSide) encodeReport(gmlc *GMLC, entry *outbox.Entry) ([]byte, error) {
 	if entry.SessionID == "" {
 		s.Identify(entry)
 	}
 	lrr := slg.LocationReportRequest{
 		Header: slg.Header{
-			EndToEnd: entry.EndToEnd, Retransmitted: entry.MaybeSent, SessionID: entry.SessionID,
+			EndToEnd: entry.EndToEnd, Retransmitted: entry.MaybeSent, SessionID: entry.SessionID, Priority: priorityOf(entry),
 			OriginHost: s.config.OriginHost, OriginRealm: s.config.OriginRealm,
 			DestinationHost: gmlc.Host, DestinationRealm: s.config.realmOr(gmlc.Realm),
 		},

@@ -194,13 +194,13 @@ func (l erlangLab) emergencyCalls(t *testing.T) {
 	} {
 		ue := l.host.UE(1)
 		ue.StartEmergency()
-		l.gmlc.want(t, "report", report(0), subscriberOne(imei), fullPosition())
+		l.gmlc.want(t, "report", report(0), fields("301=00000000"), subscriberOne(imei), fullPosition())
 		if c.target.IsZero() {
 			ue.HangUp()
 		} else {
 			ue.HandOverEmergency(c.target)
 		}
-		l.gmlc.want(t, "report", c.want, subscriberOne(imei, servingCell))
+		l.gmlc.want(t, "report", c.want, fields("301=00000000"), subscriberOne(imei, servingCell))
 	}
 }
 

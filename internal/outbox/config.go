@@ -23,8 +23,10 @@ type Entry struct {
 	EndToEnd  uint32
 	SessionID string
 	MaybeSent bool
-	// Plainer belongs to Send too. It stands in for a report that the GMLC refused.
-	Plainer *location.Report
+	// Plainer and NoPriority belong to Send too. They keep what it has changed
+	// since the GMLC refused the report as it was.
+	Plainer    *location.Report
+	NoPriority bool
 
 	// Attempts counts the calls of Send, including the one under way.
 	Attempts int
