@@ -84,6 +84,9 @@ func defineMME(flags *flag.FlagSet) action {
 	durationFlag(flags, "positioning-timeout",
 		fmt.Sprintf("wait this `DURATION` for the E-SMLC (default %v for low delay, otherwise %v)", defaults.LowDelay, defaults.DelayTolerant),
 		&timers.LowDelay, &timers.DelayTolerant)
+	durationFlag(flags, "report-within",
+		"report an emergency call within this `DURATION`, with its cell if there is no fix yet (default: when positioning ends)",
+		&config.Emergency.ReportWithin)
 	durationFlag(flags, "reclaim",
 		fmt.Sprintf("after a restart, release the stored calls after this `DURATION` (default %v)", config.Limits.WithDefaults().Reclaim),
 		&config.Limits.Reclaim)

@@ -34,6 +34,7 @@ func mmeSettings(path string, flagged lcs.Config) (lcsyaml.Settings, error) {
 	c.Timers.Notification = cmp.Or(flagged.Timers.Notification, c.Timers.Notification)
 	c.Timers.LowDelay = cmp.Or(flagged.Timers.LowDelay, c.Timers.LowDelay)
 	c.Timers.DelayTolerant = cmp.Or(flagged.Timers.DelayTolerant, c.Timers.DelayTolerant)
+	c.Emergency.ReportWithin = cmp.Or(flagged.Emergency.ReportWithin, c.Emergency.ReportWithin)
 	c.Limits.Reclaim = cmp.Or(flagged.Limits.Reclaim, c.Limits.Reclaim)
 	return settings, nil
 }
