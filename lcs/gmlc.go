@@ -2,10 +2,14 @@ package lcs
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
 
+	code "github.com/fiorix/go-diameter/v4/diam/avp"
+
+	"github.com/mmelcs/mmelcs/internal/avp"
 	"github.com/mmelcs/mmelcs/internal/diameter"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
@@ -21,6 +25,11 @@ type gmlcSide struct {
 
 func (s *gmlcSide) open() (err error) {
 	c := &s.config
+	for i := range c.GMLCs {
+		if err := c.GMLCs[i].Dialect.validate(); err != nil {
+			return fmt.Errorf("GMLCs[%d]: %w", i, err)
+		}
+	}
 	config := diameter.Config{
 		Host: c.OriginHost, Realm: c.OriginRealm, Listen: c.Listen, Transport: c.transport(), Logger: c.Logger,
 		Watchdog: c.Links.Watchdog, CapabilitiesTimeout: c.Links.Capabilities, MaxConnections: c.Links.Connections,
@@ -93,7 +102,7 @@ func (s *gmlcSide) serve(request *diameter.Request) {
 	case *slg.LocationReportRequest:
 		s.engine.Count("malformed-slg", request.Peer)
 		answer := &slg.LocationReportAnswer{Header: s.replyTo(&message.Header), Code: slg.CommandUnsupported, Reason: "an MME takes no reports"}
-		_ = s.answer(request, answer, false)
+		_ = s.answer(request, new(GMLC), answer, false)
 	default:
 		s.refuseMalformed(request, err)
 	}
@@ -109,11 +118,42 @@ func (s *gmlcSide) provideLocation(request *diameter.Request, plr *slg.ProvideLo
 	if gmlc == nil || !strings.EqualFold(s.config.realmOr(gmlc.Realm), plr.OriginRealm) {
 		s.engine.Count("unauthorized-origin", request.Peer)
 		s.noisy.Warn().Str("peer", request.Peer).Msg("a request names an origin that the peer may not speak for")
-		answerer.urgent = false
+		answerer.gmlc, answerer.urgent = new(GMLC), false
 		_ = answerer.Respond(location.Answer{Result: location.UnauthorizedNetwork, Reason: "the origin is not a GMLC of this MME"})
 		return
 	}
+	if plr.DestinationHost == "" && !strings.EqualFold(request.Peer, gmlc.Host) {
+		s.refuseUnaddressed(request, plr)
+		return
+	}
+	s.countDepartures(request.Peer, plr)
+	gmlc.giveStandIn(plr)
+	answerer.gmlc = gmlc
 	s.engine.Request(gmlc.Host, &plr.Request, answerer)
+}
+
+// refuseUnaddressed answers a request that a relay could have given to any MME of the
+// realm, where "user unknown" would mislead the GMLC.
+func (s *gmlcSide) refuseUnaddressed(request *diameter.Request, plr *slg.ProvideLocationRequest) {
+	const reason = "Destination-Host: missing, and the request came through a relay"
+	s.engine.Count("malformed-slg", request.Peer)
+	s.noisy.Warn().Str("peer", request.Peer).Str("error", reason).Msg("an SLg request is malformed")
+	_ = s.answer(request, new(GMLC), &slg.ProvideLocationAnswer{
+		Header: s.replyTo(&plr.Header), Code: slg.MissingAVP, Answer: location.Answer{Reason: reason},
+		FailedAVP: avp.AppendZeroed(nil, code.DestinationHost, 0, avp.FlagMandatory, 0),
+	}, false)
+}
+
+func (s *gmlcSide) countDepartures(peer string, plr *slg.ProvideLocationRequest) {
+	if plr.Request.Client.Type == location.ClientLawfulIntercept {
+		return // it leaves no trace
+	}
+	for _, departure := range plr.Departures {
+		s.engine.Count("departure-"+string(departure), peer)
+	}
+	if lacksHomeGMLC(&plr.Request) {
+		s.engine.Count("departure-no-gmlc-address", peer)
+	}
 }
 
 func (s *gmlcSide) refuseMalformed(request *diameter.Request, err error) {
@@ -130,9 +170,9 @@ func (s *gmlcSide) replyTo(header *slg.Header) slg.Header {
 	return header.Reply(s.config.OriginHost, s.config.OriginRealm)
 }
 
-func (s *gmlcSide) answer(request *diameter.Request, message slg.Message, urgent bool) error {
+func (s *gmlcSide) answer(request *diameter.Request, to *GMLC, message slg.Message, urgent bool) error {
 	return withBuffer(func(buffer []byte) ([]byte, error) {
-		encoded, err := slg.Append(buffer, message)
+		encoded, err := to.encode(buffer, message)
 		if err != nil {
 			return encoded, errors.Join(errUnencodable, err)
 		}
@@ -145,6 +185,7 @@ var errUnencodable = errors.New("the message cannot be encoded")
 // responder answers one Provide-Location-Request.
 type responder struct {
 	side    *gmlcSide
+	gmlc    *GMLC
 	request *diameter.Request
 	// These are what the answer repeats. The request stamps the ids itself.
 	sessionID    string
@@ -157,13 +198,13 @@ type responder struct {
 func (r *responder) Respond(answer location.Answer) error {
 	header := r.side.replyTo(&slg.Header{SessionID: r.sessionID, ProxyInfo: r.proxyInfo, NotProxiable: r.notProxiable})
 	pla := slg.ProvideLocationAnswer{Header: header, Answer: answer, AgeMinutes: answer.Fix.AgeMinutes(time.Now())}
-	err := r.side.answer(r.request, &pla, r.urgent)
+	err := r.side.answer(r.request, r.gmlc, &pla, r.urgent)
 	if errors.Is(err, errUnencodable) {
 		// The host gave a malformed cell or target. The request is still owed
 		// its answer, and the caller learns that the target was not in it.
 		r.side.noisy.Warn().Err(err).Msg("an answer goes without its cell and target")
 		pla.Answer.Cell, pla.Answer.Target = location.Cell{}, location.Node{}
-		return errors.Join(err, r.side.answer(r.request, &pla, r.urgent))
+		return errors.Join(err, r.side.answer(r.request, r.gmlc, &pla, r.urgent))
 	}
 	return err
 }

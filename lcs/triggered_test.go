@@ -1,7 +1,6 @@
 package lcs_test
 
 import (
-	"net/netip"
 	"strings"
 	"testing"
 	"time"
@@ -242,7 +241,6 @@ func TestActivationsThatCannotWorkAreRefusedInTheAnswer(t *testing.T) {
 			"supplementary service": periodicRequest(6),
 			"lawful intercept":      edited(func(r *location.Request) { r.Client.Type = location.ClientLawfulIntercept }),
 			"Reference":             edited(func(r *location.Request) { r.Deferred.Reference = location.Optional[uint8]{} }),
-			"HomeGMLC":              edited(func(r *location.Request) { r.Deferred.HomeGMLC = netip.Addr{} }),
 			"exactly one":           edited(func(r *location.Request) { r.Deferred.Events = location.MotionEvent }),
 			"cannot be sent":        edited(func(r *location.Request) { r.Deferred.Periodic = nil }),
 		} {

@@ -58,7 +58,9 @@ type Report struct {
 	// QoSClass is what the UE asked for, which the GMLC applies too.
 	QoSClass QoSClass `json:",omitzero"`
 
-	// The rest ties a deferred or delayed report to its request.
+	// The rest ties a deferred or delayed report to its request. Within an MME,
+	// HomeGMLC is a stand-in from fd4c:4353::/32 if a periodic or triggered request
+	// had no address, or if the reference had several octets. The GMLC never sees it.
 	Reference   Optional[uint8] `json:",omitzero"`
 	HomeGMLC    netip.Addr      `json:",omitzero"`
 	Events      Events          `json:",omitzero"`

@@ -75,7 +75,10 @@ func (r *reader) proxyInfo(h *Header) {
 }
 
 func (r *reader) requireHeader() {
-	r.require(sessionID, authSessionState, originHost, originRealm, destinationHost, destinationRealm)
+	r.require(sessionID)
+	r.expect(NoSessionState, authSessionState)
+	r.require(originHost, originRealm)
+	r.expect(NoDestination, destinationHost, destinationRealm)
 }
 
 func beginRequest(dst []byte, command uint32, h *Header) writer {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/fiorix/go-diameter/v4/diam/datatype"
 
-	"github.com/mmelcs/mmelcs/internal/avp"
 	"github.com/mmelcs/mmelcs/location"
 )
 
@@ -24,6 +23,7 @@ const (
 
 const (
 	estimateWantedFlag = 1 << 0 // of Reporting-Location-Requirements (7.4.69)
+	maxReferenceOctets = 4      // 7.4.37 allows one, but some GMLCs send a 32-bit number
 
 	severalTriggers = "a request is periodic, or has an area event, or has a motion event, but not two of them"
 	periodTooLong   = "the amount times the interval is over 8639999 s"
@@ -34,8 +34,6 @@ func (r *reader) deferredMember(d *location.Deferred) {
 	switch r.id {
 	case deferredLocationType:
 		d.Events = location.Events(r.number()) // Its 8 bits are those that 7.4.36 defines.
-	case referenceNumber:
-		d.Reference = r.reference()
 	case gmlcAddress:
 		d.HomeGMLC = r.address()
 	case periodicInformation:
@@ -66,23 +64,41 @@ func (r *reader) refuseTriggers(body []byte) {
 	var name string
 	var conflicting []byte
 	for _, id := range [...]attribute{areaEventInfo, periodicInformation, motionEventInfo} {
-		if a, found := avp.Find(body, dictionary[id].code, VendorID); found {
+		if a, found := find(body, id); found {
 			name, conflicting = dictionary[id].name, appendOffending(conflicting, a)
 		}
 	}
 	r.record(ContradictingAVPs, name, severalTriggers, conflicting)
 }
 
-func (r *reader) reference() location.Optional[uint8] {
-	if len(r.data()) != 1 {
-		r.refuse(InvalidAVPValue, fmt.Sprintf("has %d octets, not 1", len(r.data())))
-		return location.Optional[uint8]{}
+// reference returns the last octet, and all the octets if there are several. A report may have
+// several too, as it echoes its request.
+func (r *reader) reference() (last location.Optional[uint8], long []byte) {
+	b := r.data()
+	switch {
+	case r.standsForAbsent(b):
+		return last, nil
+	case len(b) == 0 || len(b) > maxReferenceOctets:
+		r.refuse(InvalidAVPValue, badReference(b))
+		return last, nil
+	case len(b) > 1:
+		r.tolerate(LongReference)
+		long = r.copyOfData()
 	}
-	return location.Some(r.data()[0])
+	return location.Some(b[len(b)-1]), long
 }
 
-func (w *writer) reference(reference location.Optional[uint8]) {
-	if reference.Set {
+func badReference(b []byte) string {
+	return fmt.Sprintf("has %d octets, not 1 to %d", len(b), maxReferenceOctets)
+}
+
+func (w *writer) reference(reference location.Optional[uint8], long []byte) {
+	switch {
+	case len(long) > maxReferenceOctets:
+		w.fail(referenceNumber, badReference(long))
+	case len(long) > 0:
+		w.octets(referenceNumber, long)
+	case reference.Set:
 		w.octets(referenceNumber, []byte{reference.Value})
 	}
 }
@@ -97,7 +113,9 @@ func (r *reader) address() netip.Addr {
 			return address.Unmap()
 		}
 	}
-	r.refuse(InvalidAVPValue, "is not an IPv4 or IPv6 address")
+	if !r.standsForAbsent(r.data()) {
+		r.refuse(InvalidAVPValue, "is not an IPv4 or IPv6 address")
+	}
 	return netip.Addr{}
 }
 

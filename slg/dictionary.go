@@ -2,8 +2,8 @@ package slg
 
 import "github.com/mmelcs/mmelcs/internal/avp"
 
-// attribute names an AVP that this package knows. The ones that it never reads, such as
-// those of Lgd, are listed so that their M bit does not fail a request.
+// attribute names an AVP that this package knows. The ones that it never reads, such as those of Lgd,
+// are listed so that their M bit does not fail a request.
 type attribute uint8
 
 const (

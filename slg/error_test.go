@@ -37,8 +37,8 @@ func badRequests() []badRequest {
 		{"no client type", plr(current, userName, unnamed, proxies), 5005, "LCS-Client-Type", mv(1241, u32(0))},
 		{"no client name", plr(current, userName, valueAdded, proxies), 5005, "LCS-EPS-Client-Name", mv(2501)},
 		{"no identity", plr(current, unnamed, valueAdded, proxies), 5005, "User-Name", m(1)},
-		{"no destination", message(0xc0, provideLocation, session, noState, origin, leastPLR, proxies), 5005, "Destination-Host", m(293)},
-		{"client type of no vendor", plr(current, userName, unnamed, attr(1241, 0, 0, u32(0)), proxies), 5005, "LCS-Client-Type", mv(1241, u32(0))},
+		{"report with no destination", message(0xc0, locationReport, session, noState, origin, origination, imeiAVP, proxies), 5005, "Destination-Host", m(293)},
+		{"client type of another vendor", plr(current, userName, unnamed, attr(1241, 0x80, 9, u32(0)), proxies), 5005, "LCS-Client-Type", mv(1241, u32(0))},
 		{"empty privacy group", plr(leastPLR, mv(2521), proxies), 5005, "LCS-Privacy-Check-Non-Session/LCS-Privacy-Check", mv(2521, mv(2512, u32(0)))},
 		{"no area", plr(leastPLR, inAreas(cellAreas(2565, 1)), proxies), 5005, areaPath + "Area", inAreas(v(2535))},
 		{"no distance", plr(leastPLR, v(2559), proxies), 5005, "Motion-Event-Info/Linear-Distance", v(2559, v(2560, u32(0)))},
@@ -61,7 +61,10 @@ func badRequests() []badRequest {
 		identity("MSISDN with filler inside", "MSISDN", mv(701, x("f155"))),
 		identity("MSISDN of 16 digits", "MSISDN", mv(701, x("1111111111111111"))),
 		identity("empty IMEI", "IMEI", mv(1402)),
-		with("long reference", 5004, "LCS-Reference-Number", v(2531, x("0102"))),
+		identity("IMSI of only zero octets", "User-Name", m(1, x("0000"))),
+		identity("IMSI with a zero octet inside", "User-Name", m(1, s("310410\x00123456"))),
+		with("a bad IMEI beside a good IMSI", 5004, "IMEI", mv(1402, s("1"))),
+		with("reference of 5 octets", 5004, "LCS-Reference-Number", v(2531, x("0102030405"))),
 		with("address of the wrong family", 5004, "GMLC-Address", mv(2405, x("0002 c0000201"))),
 		with("interval 0", 5004, "Motion-Event-Info/Interval-Time", v(2559, v(2539, u32(0)))),
 		with("period too long", 5004, "Periodic-LDR-Information", v(2540, v(2541, u32(65536)), v(2542, u32(65536)))),
@@ -80,6 +83,7 @@ func badRequests() []badRequest {
 		{"broken Proxy-Info", plr(leastPLR, m(284, x("00000118 40000004")), proxies), 5014, "Proxy-Info/AVP 280 of vendor 0", m(284, m(280))},
 
 		with("second client type", 5009, "LCS-Client-Type", mv(1241, u32(0))),
+		with("second client type, of no vendor", 5009, "LCS-Client-Type", m(1241, u32(0))),
 		with("second IMSI", 5009, "User-Name", m(1, s("001010000000001"))),
 		{"second privacy value", plr(leastPLR, mv(2521, mv(2512, u32(4)), mv(2512, u32(0))), proxies), 5009,
 			"LCS-Privacy-Check-Non-Session/LCS-Privacy-Check", mv(2521, mv(2512, u32(0)))},
@@ -89,6 +93,7 @@ func badRequests() []badRequest {
 		{"21 networks", plr(leastPLR, v(2543, slices.Repeat(network, 21)), proxies), 5009, "Reporting-PLMN-List/PLMN-ID-List", v(2543, network)},
 
 		with("privacy value outside its group", 5008, "LCS-Privacy-Check", mv(2512, u32(4))),
+		with("privacy value of no vendor outside its group", 5008, "LCS-Privacy-Check", attr(2512, 0, 0, u32(4))),
 		with("privacy group inside another", 5008, "LCS-QoS/LCS-Privacy-Check-Non-Session", mv(2504, mv(2521, mv(2512, u32(4))))),
 		with("two triggers", 5007, "Motion-Event-Info", slices.Concat(periodic, motion)),
 
@@ -189,6 +194,9 @@ func TestAppendNamesWhatItCannotWrite(t *testing.T) {
 		{"LCS-Client-Type", request(func(q *location.Request) { q.Client.Type = location.ClientOperatorOAM })},
 		{"LCS-Privacy-Check", request(func(q *location.Request) { q.Privacy.Session = 99 })},
 		{"Horizontal-Accuracy", request(func(q *location.Request) { q.QoS.Horizontal = location.Some[location.HorizontalAccuracy](128) })},
+		{"LCS-Reference-Number", &slg.LocationReportRequest{
+			Header: requestHeader, Report: report(location.Report{Event: location.DelayedResponse}).Report, LongReference: make([]byte, 5),
+		}},
 		{"Area-Definition", areas()},
 		{"Area-Definition", areas(make([]location.Area, 251)...)},
 		{"Area-Identification", areas(location.Area{})},

@@ -2,6 +2,7 @@ package slg_test
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"testing"
@@ -15,6 +16,9 @@ import (
 // and sent on.
 func FuzzDecode(f *testing.F) {
 	for _, c := range vectors() {
+		f.Add(c.wire)
+	}
+	for _, c := range departures() {
 		f.Add(c.wire)
 	}
 	for _, c := range badRequests() {
@@ -49,6 +53,9 @@ func checkDecode(t *testing.T, wire []byte) {
 	}
 	if _, err := json.Marshal(msg); err != nil {
 		t.Fatal(err)
+	}
+	if plr, ok := msg.(*slg.ProvideLocationRequest); ok { // It may have come with no destination.
+		plr.DestinationHost, plr.DestinationRealm = cmp.Or(plr.DestinationHost, "host"), cmp.Or(plr.DestinationRealm, "realm")
 	}
 	if isRequest {
 		once := must(slg.Append(nil, msg))

@@ -15,22 +15,25 @@ const (
 // identityMember reads the current AVP if it identifies the UE, and reports whether it does.
 func (r *reader) identityMember(ue *location.Identity) bool {
 	var read location.Identity
+	value := r.data()
 	switch r.id {
 	case userName:
-		read.IMSI = location.IMSI(r.data())
+		value = r.characters()
+		read.IMSI = location.IMSI(value)
 		ue.IMSI = read.IMSI
 	case msisdn:
 		read.MSISDN = r.telephoneNumber()
 		ue.MSISDN = read.MSISDN
 	case imei:
-		read.IMEI = location.IMEI(r.data())
+		value = r.characters()
+		read.IMEI = location.IMEI(value)
 		ue.IMEI = read.IMEI
 	default:
 		return false
 	}
 	if err := read.Validate(); err != nil {
 		r.refuse(InvalidAVPValue, err.Error())
-	} else if read.IsZero() {
+	} else if read.IsZero() && !r.standsForAbsent(value) {
 		r.refuse(InvalidAVPValue, "is not a string of decimal digits")
 	}
 	return true
@@ -46,10 +49,16 @@ func (r *reader) telephoneNumber() location.MSISDN {
 }
 
 // requireIdentity holds a request to TS 29.172 6.2.2 and 6.3.2.
-func (r *reader) requireIdentity(ue location.Identity) {
-	if ue.IsZero() {
-		r.refuseMissing(userName, noIdentity)
+func (r *reader) requireIdentity(ue location.Identity, body []byte) {
+	if !ue.IsZero() {
+		return
 	}
+	for _, id := range [...]attribute{userName, msisdn, imei} {
+		if empty, found := find(body, id); found {
+			r.record(InvalidAVPValue, dictionary[id].name, "is empty, and no other identity is given", appendOffending(nil, empty))
+		}
+	}
+	r.refuseMissing(userName, noIdentity)
 }
 
 // identity writes the UE's identities. With salvage, one that is malformed is left out as long as

@@ -33,6 +33,8 @@ func decodeLocationReportRequest(h avp.Header, body []byte) (Message, *RequestEr
 			if event = r.bounded(0, handoverTo5GC); event == sgsnOnlyEvent {
 				r.refuse(InvalidAVPValue, "event 5 does not apply to EPS")
 			}
+		case r.id == referenceNumber:
+			p.Reference, m.LongReference = r.reference()
 		case r.id == amfInstanceID:
 			amf = r.text()
 		default:
@@ -41,7 +43,7 @@ func decodeLocationReportRequest(h avp.Header, body []byte) (Message, *RequestEr
 	}
 	r.requireHeader()
 	r.require(locationEvent)
-	r.requireIdentity(p.UE)
+	r.requireIdentity(p.UE, body)
 	p.Event = reportEvents[event]
 	if event == handoverTo5GC {
 		p.Node = location.Node{Kind: location.NodeAMF, Name: amf}
@@ -68,8 +70,6 @@ func (r *reader) reportMember(p *location.Report) {
 		if cell := r.copyOfData(); cell != nil {
 			p.Node = location.Node{Kind: location.Node1xRTT, ReferenceCell: cell}
 		}
-	case referenceNumber:
-		p.Reference = r.reference()
 	case gmlcAddress:
 		p.HomeGMLC = r.address()
 	case deferredData, delayedData:
@@ -119,7 +119,7 @@ func (m *LocationReportRequest) encode(dst []byte) ([]byte, error) {
 	if p.Event != location.DeferredResponse && p.Event != location.DelayedResponse {
 		w.servingNode(&p.Node)
 	}
-	w.reference(p.Reference)
+	w.reference(p.Reference, m.LongReference)
 	if p.Event == location.DeferredResponse {
 		g := w.open(deferredData)
 		w.number(deferredLocationType, uint32(p.Events))

@@ -37,7 +37,7 @@ type Header struct {
 	SessionID   string
 	OriginHost  string
 	OriginRealm string
-	// A request needs both DestinationHost and DestinationRealm. An answer carries neither.
+	// A request is sent only with both DestinationHost and DestinationRealm. An answer carries neither.
 	DestinationHost  string `json:",omitzero"`
 	DestinationRealm string `json:",omitzero"`
 	// ProxyInfo holds the value of each Proxy-Info AVP, in order, for the answer to echo.
@@ -63,6 +63,11 @@ func (h Header) Reply(originHost, originRealm string) Header {
 type ProvideLocationRequest struct {
 	Header
 	Request location.Request
+	// LongReference is an LCS-Reference-Number of 2 to 4 octets, which is not standard. It is sent in
+	// place of Request.Deferred.Reference, where decoding puts its last octet.
+	LongReference []byte `json:",omitzero"`
+	// Departures are those that decoding took, each named once. Encoding ignores them.
+	Departures []Departure `json:",omitzero"`
 }
 
 // ProvideLocationAnswer is the MME's answer to a [ProvideLocationRequest] (PLA, TS 29.172 7.3.2).
@@ -89,6 +94,8 @@ type ProvideLocationAnswer struct {
 type LocationReportRequest struct {
 	Header
 	Report location.Report
+	// LongReference echoes that of a [ProvideLocationRequest], in place of Report.Reference.
+	LongReference []byte `json:",omitzero"`
 	// AgeMinutes is the age of the estimate. Report.Fix.Time is neither sent nor filled in.
 	AgeMinutes location.Optional[uint32] `json:",omitzero"`
 }

@@ -16,14 +16,23 @@ func decodeProvideLocationRequest(h avp.Header, body []byte) (Message, *RequestE
 	m := &ProvideLocationRequest{Header: newHeader(h)}
 	var fault *RequestError
 	r := readStrictly(body, &fault)
+	r.departures = &m.Departures
 	for r.next() {
-		if !r.headerMember(&m.Header) && !r.identityMember(&m.Request.Target) {
+		switch {
+		case r.headerMember(&m.Header), r.identityMember(&m.Request.Target):
+		case r.id == referenceNumber:
+			m.Request.Deferred.Reference, m.LongReference = r.reference()
+		default:
 			r.requestMember(&m.Request)
 		}
 	}
 	r.requireHeader()
-	r.require(locationType, clientName, clientType)
-	r.requireIdentity(m.Request.Target)
+	r.require(locationType, clientType)
+	if m.Request.Client.Type == location.ClientValueAdded && m.Request.Type != location.CancelDeferred {
+		r.require(clientName) // The user may be asked to consent to this client.
+	}
+	r.expect(NoClientName, clientName)
+	r.requireIdentity(m.Request.Target, body)
 	if triggerCount(&m.Request.Deferred) > 1 {
 		r.refuseTriggers(body)
 	}
@@ -96,7 +105,7 @@ func (m *ProvideLocationRequest) encode(dst []byte) ([]byte, error) {
 		w.fail(deferredLocationType, severalTriggers)
 	}
 	w.numberIf(d.Events != 0, deferredLocationType, uint32(d.Events))
-	w.reference(d.Reference)
+	w.reference(d.Reference, m.LongReference)
 	w.areaTrigger(d.Area)
 	w.address(d.HomeGMLC)
 	w.numberIf(q.DelayedReporting, plrFlags, delayedReportingFlag)

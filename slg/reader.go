@@ -26,6 +26,8 @@ type reader struct {
 	path  [maxDepth]attribute // the groups around this one's members
 	depth int
 	fault **RequestError // nil in a lenient reader, which passes over what is wrong
+	// departures is nil in a reader that tolerates none.
+	departures *[]Departure
 }
 
 func readStrictly(body []byte, fault **RequestError) reader {
@@ -36,7 +38,7 @@ func readLeniently(body []byte) reader { return reader{walk: avp.Walk(body)} }
 
 // enter returns a reader of the current AVP's members.
 func (r *reader) enter() reader {
-	members := reader{walk: avp.Walk(r.data()), path: r.path, depth: r.depth + 1, fault: r.fault}
+	members := reader{walk: avp.Walk(r.data()), path: r.path, depth: r.depth + 1, fault: r.fault, departures: r.departures}
 	members.path[r.depth] = r.id
 	return members
 }
@@ -47,7 +49,7 @@ func (r *reader) failed() bool { return r.fault != nil && *r.fault != nil }
 func (r *reader) next() bool {
 	for !r.failed() && r.walk.Next() {
 		a := &r.walk.AVP
-		r.id = identify(a.Code, a.Vendor)
+		r.id = r.identifyCurrent()
 		switch {
 		case r.id == unknown:
 			if a.Mandatory() {
@@ -87,7 +89,7 @@ func (r *reader) require(ids ...attribute) {
 func (r *reader) data() []byte { return r.walk.AVP.Data }
 
 // text returns the value as valid UTF-8, whatever it holds.
-func (r *reader) text() string { return validText(string(r.data())) }
+func (r *reader) text() string { return validText(string(r.characters())) }
 
 func validText(s string) string { return strings.ToValidUTF8(s, "\uFFFD") }
 
@@ -121,7 +123,11 @@ func (r *reader) refuse(code ResultCode, reason string) {
 		return
 	}
 	a := r.walk.AVP
-	r.record(code, nameOf(a.Code, a.Vendor), reason, appendOffending(nil, a))
+	name := dictionary[r.id].name
+	if r.id == unknown {
+		name = nameOf(a.Code, a.Vendor)
+	}
+	r.record(code, name, reason, appendOffending(nil, a))
 }
 
 func appendOffending(dst []byte, a avp.AVP) []byte {
