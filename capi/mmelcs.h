@@ -37,7 +37,7 @@ extern "C" {
 #endif
 
 /* The interface's version: major * 1000 + minor. A minor version only adds. */
-#define MMELCS_VERSION 1000
+#define MMELCS_VERSION 1001
 
 /* A `size` lies between these, and does not end inside a field. */
 #define MMELCS_MIN_SIZE 16
@@ -131,7 +131,8 @@ enum { /* mmelcs_ue.flags */
     MMELCS_UE_IN_HANDOVER = 0x02,
     MMELCS_UE_ROAMING = 0x04,
     MMELCS_UE_SUPPORTS_LPP = 0x08, /* These two come from mmelcs_capability_flags. */
-    MMELCS_UE_SUPPORTS_NOTIFICATION = 0x10
+    MMELCS_UE_SUPPORTS_NOTIFICATION = 0x10,
+    MMELCS_UE_EXTENDED_COVERAGE = 0x20 /* Since 1.1. It uses coverage enhancement. */
 };
 
 enum { /* mmelcs_ue.rights, from mmelcs_subscribed_rights */
@@ -154,6 +155,9 @@ typedef struct mmelcs_ue {
     uint32_t rights;
     uint32_t apn_count;     /* At most 256. */
     const mmelcs_apn *apns; /* Its PDN connections, for session-related privacy. */
+    /* Since 1.1. The longest that an idle UE in eDRX may take to hear a page: its eDRX
+     * cycle, or the time to its next paging window (TS 23.401 5.13a). */
+    uint64_t paging_delay_ms;
 } mmelcs_ue;
 
 /* ---- The other side of a handover ---- */
@@ -207,7 +211,10 @@ enum {
     /* ue, [node]: a handover has brought a call here. In place of EMERGENCY_STARTED. */
     MMELCS_EVENT_EMERGENCY_ARRIVED = 15,
     /* ue, [node]: a handover has taken a call away. Before GONE or EMERGENCY_ENDED. */
-    MMELCS_EVENT_EMERGENCY_HANDED_OVER = 16
+    MMELCS_EVENT_EMERGENCY_HANDED_OVER = 16,
+    /* Since 1.1. handle, data: the plain message of a SEND_NAS that the eNB gave back in a
+     * NAS Non Delivery Indication. Do not send it again: the module does that. */
+    MMELCS_EVENT_NAS_NOT_DELIVERED = 17
 };
 
 enum { /* mmelcs_event.flags */

@@ -91,6 +91,11 @@ func (h *Host) SendNAS(ctx context.Context, handle mmeadapter.Handle, message []
 	err := h.call(ctx, MethodSendNAS, handle, func(u *UE) error {
 		plain := bytes.Clone(message)
 		u.traceNAS(true, plain)
+		if u.sub.UndeliveredNAS > 0 {
+			u.sub.UndeliveredNAS--
+			u.announce("NAS not delivered", mmeadapter.NASNotDelivered{Handle: handle, Message: plain})
+			return nil
+		}
 		decoded, err := nasloc.Decode(plain)
 		if err != nil {
 			return fmt.Errorf("lcstest: downlink NAS: %w", err)

@@ -15,7 +15,9 @@ type Subscriber struct {
 	// CallOnly makes the host know the UE only during its emergency call.
 	CallOnly bool
 
-	Paging      PagingBehaviour
+	Paging PagingBehaviour
+	// PagingDelay is how long a page really takes. What the host tells the module of
+	// a UE in eDRX is UE.PagingDelay, which this field hides.
 	PagingDelay time.Duration
 	// ActualCell and ActualTAI, if set, are where the UE really is. The host learns
 	// them when the UE connects, as after a page, and from RefreshCell.
@@ -35,6 +37,9 @@ type Subscriber struct {
 	AnswerLPP, AnswerLPPa func(request []byte) []byte
 	// IgnoreRefresh makes the eNB leave Location Reporting Control unanswered.
 	IgnoreRefresh bool
+	// UndeliveredNAS is how many of the next NAS messages the eNB gives back. The UE
+	// does not get them, and the host posts NASNotDelivered for each.
+	UndeliveredNAS int
 
 	// Reporting is the answer to operations 108 and 109.
 	Reporting      ReportingBehaviour

@@ -190,8 +190,13 @@ static void transfer(void)
 static void hand_over(uint32_t kind, mmelcs_node node, uint32_t flags)
 {
     node.size = sizeof node;
-    post(m, (mmelcs_event){.kind = kind, .ue = &subscriber, .node = &node});
+    /* The struct of a host that was built with version 1.0, and what lies behind it. */
+    mmelcs_ue ue = subscriber;
+    ue.size = offsetof(mmelcs_ue, paging_delay_ms);
+    ue.paging_delay_ms = 1;
+    post(m, (mmelcs_event){.kind = kind, .ue = &ue, .node = &node});
     mmelcs_message got = expect(m, MMELCS_COMMAND_DECIDE_HANDOVER);
+    CHECK(got.ue->paging_delay_ms == 0);
     CHECK(got.flags == flags && got.handle == 7 && got.node->kind == node.kind && !strcmp(got.node->number, node.number));
     CHECK(got.node->reference_cell.length == node.reference_cell.length);
     complete((mmelcs_reply){.id = got.id, .report_handover = (flags & MMELCS_HANDOVER_REPORTED_BY_DEFAULT) != 0});

@@ -13,6 +13,7 @@ FIXED(mmelcs_enb, 16);
 FIXED(mmelcs_identity, 56);
 FIXED(mmelcs_apn, 104);
 GROWS(mmelcs_ue, apns, 120);
+GROWS(mmelcs_ue, paging_delay_ms, 128); // 1.1
 GROWS(mmelcs_node, reference_cell, 536);
 GROWS(mmelcs_event, enb, 96);
 GROWS(mmelcs_report, estimate, 96);

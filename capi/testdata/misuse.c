@@ -56,7 +56,7 @@ static void bad_events(void)
 
     FAILS(mmelcs_post(m, NULL, &error), BAD, "event is NULL");
     REFUSED(0, , "event.kind");
-    REFUSED(17, , "event.kind");
+    REFUSED(18, , "event.kind");
     REFUSED(MMELCS_EVENT_CONNECTED, event.size = 0, "event.size");
     REFUSED(MMELCS_EVENT_CONNECTED, event.size = 0xffffffff, "event.size");
     REFUSED(MMELCS_EVENT_CONNECTED, event.size = offsetof(mmelcs_event, ue) + 4, "inside a field");
@@ -64,6 +64,7 @@ static void bad_events(void)
     REFUSED(MMELCS_EVENT_UPLINK_LPPA, event.routing_id = 256, "event.routing_id");
     REFUSED(MMELCS_EVENT_UPLINK_NAS, event.data.length = 1, "event.data is NULL");
     REFUSED(MMELCS_EVENT_UPLINK_NAS, event.data.length = UINT64_MAX, "event.data.length");
+    REFUSED(MMELCS_EVENT_NAS_NOT_DELIVERED, event.data.length = 1, "event.data is NULL");
     REFUSED(MMELCS_EVENT_CELL_REPORTED, memset(&event.cell, '1', 8), "cell.plmn");
     REFUSED(MMELCS_EVENT_EMERGENCY_STARTED, event.ue = NULL, "ue is NULL");
     REFUSED(MMELCS_EVENT_EMERGENCY_STARTED, ue.size = 4, "ue.size");

@@ -32,13 +32,15 @@ int main(int argc, char **argv)
 
     mmelcs_ue ue = caller();
     mmelcs_apn apns[] = {{"sos"}, {"ims"}};
-    ue.flags = MMELCS_UE_ROAMING;
+    ue.flags = MMELCS_UE_ROAMING | MMELCS_UE_EXTENDED_COVERAGE;
+    ue.paging_delay_ms = 20480;
     ue.apns = apns;
     ue.apn_count = 2;
     mmelcs_node target = {.size = sizeof target, .kind = MMELCS_NODE_MME, .name = "next.lab.example", .realm = "lab.example"};
     post(m, (mmelcs_event){.kind = MMELCS_EVENT_EMERGENCY_HANDED_OVER, .ue = &ue, .node = &target});
     got = expect(m, MMELCS_COMMAND_DECIDE_HANDOVER);
-    CHECK(got.flags == 0 && got.ue->flags == MMELCS_UE_ROAMING && got.ue->apn_count == 2 && !strcmp(got.ue->apns[1].name, "ims"));
+    CHECK(got.flags == 0 && got.ue->flags == ue.flags && got.ue->apn_count == 2 && !strcmp(got.ue->apns[1].name, "ims"));
+    CHECK(got.ue->paging_delay_ms == 20480);
     CHECK(got.node->kind == MMELCS_NODE_MME && !strcmp(got.node->name, target.name));
     reply.id = got.id;
     reply.report_handover = 1;

@@ -7,3 +7,5 @@ gmlcs:
 esmlcs:
   - id: 1
     urls: ["tcp://127.0.0.1:9082"]
+emergency:
+  report_within: 2s # The GMLC hears of a call by then, however long its fix takes.

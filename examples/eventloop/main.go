@@ -11,6 +11,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
@@ -52,6 +53,8 @@ func run(out io.Writer) (err error) {
 			Host: lcstest.LabGMLC, URLs: []string{gmlc.URL()},
 			ClientTypes: []location.ClientType{location.ClientEmergency, location.ClientValueAdded},
 		}},
+		// The GMLC hears of a call within 2 s, however long its fix takes.
+		Emergency: fsm.Emergency{ReportWithin: 2 * time.Second},
 	}, host)
 	if err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/sls"
@@ -44,6 +45,8 @@ func run(out io.Writer) (err error) {
 		OriginHost: lcstest.LabMME, OriginRealm: lcstest.LabRealm,
 		ESMLCs: []lcs.ESMLC{{ID: 1, URLs: []string{esmlc.URL()}}},
 		GMLCs:  []lcs.GMLC{{Host: lcstest.LabGMLC, URLs: []string{gmlc.URL()}}},
+		// The GMLC hears of a call within 2 s, however long its fix takes.
+		Emergency: fsm.Emergency{ReportWithin: 2 * time.Second},
 	}, host)
 	if err != nil {
 		return err

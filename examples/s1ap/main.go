@@ -11,6 +11,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
@@ -51,6 +52,8 @@ func run(out io.Writer) (err error) {
 			ClientTypes: []location.ClientType{location.ClientEmergency, location.ClientValueAdded},
 		}},
 		RefreshCell: true,
+		// The GMLC hears of a call within 2 s, however long its fix takes.
+		Emergency: fsm.Emergency{ReportWithin: 2 * time.Second},
 	}, host)
 	if err != nil {
 		return err

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
@@ -23,7 +24,7 @@ func TestEachFlawBreaksExactlyItsRule(t *testing.T) {
 	flaws := map[adaptertest.Rule][]string{
 		adaptertest.RuleLookUp:            {"has no IMSI index"},
 		adaptertest.RuleUnknownUE:         {"has its own error for a stranger"},
-		adaptertest.RuleValidSnapshot:     {"writes a plus in the MSISDN"},
+		adaptertest.RuleValidSnapshot:     {"writes a plus in the MSISDN", "changes nothing for extended coverage", "changes nothing for eDRX"},
 		adaptertest.RuleCopy:              {"shares its APNs"},
 		adaptertest.RuleStableHandle:      {"takes a new handle at a handover", "takes a new handle at a connection"},
 		adaptertest.RuleClaimedIMSI:       {"indexes a claimed IMSI", "unindexes a claimed IMSI", "does not mark a claimant"},
@@ -31,7 +32,7 @@ func TestEachFlawBreaksExactlyItsRule(t *testing.T) {
 		adaptertest.RulePage:              {"refuses to page a connected UE", "refuses to page twice", "waits for the answer to a page", "sends no page", "panics in Page"},
 		adaptertest.RuleConnected:         {"keeps the old cell", "posts nothing for a connection"},
 		adaptertest.RuleNotConnected:      {"sends to an idle UE"},
-		adaptertest.RuleDownlink:          {"cuts long NAS", "drops the Routing ID"},
+		adaptertest.RuleDownlink:          {"cuts long NAS", "drops the Routing ID", "hides returned NAS", "posts returned NAS protected", "resends returned NAS"},
 		adaptertest.RuleUplink:            {"strips the NAS header", "posts nothing for LPPa"},
 		adaptertest.RuleRelease:           {"loses the release cause", "changes nothing for a release"},
 		adaptertest.RuleHandover:          {"releases the source side as any other", "changes nothing for a handover"},
@@ -142,6 +143,18 @@ func simulatedHost(probe *adaptertest.Probe) (adaptertest.Fixture, error) {
 		StartEmergency:    func(s subscriber) error { ue(s).StartEmergency(); return nil },
 		EndEmergency:      func(s subscriber) error { ue(s).HangUp(); return nil },
 		HandOverEmergency: func(s subscriber, target location.Node) error { ue(s).HandOverEmergency(target); return nil },
+		ExtendCoverage: func(s subscriber) error {
+			ue(s).Update(func(s *lcstest.Subscriber) { s.ExtendedCoverage = true })
+			return nil
+		},
+		UseEDRX: func(s subscriber, cycle time.Duration) error {
+			ue(s).Update(func(s *lcstest.Subscriber) { s.UE.PagingDelay = cycle })
+			return nil
+		},
+		ReturnNextNAS: func(s subscriber) error {
+			ue(s).Update(func(s *lcstest.Subscriber) { s.UndeliveredNAS = 1 })
+			return nil
+		},
 		Stall: func() func() {
 			setFaults(lcstest.Fault{Block: true})
 			return func() { setFaults(lcstest.Fault{}) }

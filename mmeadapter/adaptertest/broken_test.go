@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -21,6 +22,8 @@ type flawed struct {
 	last   mmeadapter.Handle
 	count  uint32
 	paging bool
+	// returnsNAS says that the eNB gives the next message back.
+	returnsNAS bool
 }
 
 func (m *flawed) locked(work func()) {
@@ -112,7 +115,22 @@ func (m *flawed) sendNAS(ctx context.Context, h mmeadapter.Handle, message []byt
 	if late && err == nil {
 		m.probe.SentNAS(count, message)
 	}
+	if m.returnsNAS {
+		m.takeBack(h, message)
+	}
 	return err
+}
+
+func (m *flawed) takeBack(h mmeadapter.Handle, message []byte) {
+	switch m.flaw {
+	case "hides returned NAS":
+		return
+	case "posts returned NAS protected":
+		message = append([]byte{0x27, 0, 0, 0, 0, 1}, message...)
+	case "resends returned NAS":
+		m.probe.SentNAS(m.count+1, message)
+	}
+	m.probe.Post(mmeadapter.NASNotDelivered{Handle: h, Message: message})
 }
 
 func (m *flawed) SendLPPa(ctx context.Context, h mmeadapter.Handle, routingID uint8, pdu []byte) error {
@@ -235,6 +253,13 @@ func withFlaw(flaw string) adaptertest.Setup {
 				return m.change(s, "a call's handover", m.remove,
 					mmeadapter.EmergencyHandedOver{UE: m.snapshot(s), Target: target}, mmeadapter.Gone{Handle: handle(s), Moved: true})
 			},
+			ExtendCoverage: func(s subscriber) error {
+				return m.change(s, "extended coverage", func(ue *mmeadapter.UE) { ue.ExtendedCoverage = true })
+			},
+			UseEDRX: func(s subscriber, cycle time.Duration) error {
+				return m.change(s, "eDRX", func(ue *mmeadapter.UE) { ue.PagingDelay = cycle })
+			},
+			ReturnNextNAS: func(subscriber) error { m.returnsNAS = true; return nil },
 			Stall: func() func() {
 				m.lock <- struct{}{}
 				return func() { <-m.lock }

@@ -49,6 +49,11 @@ type Fixture struct {
 	HandOver func(Subscriber, location.Cell) error
 	// Detach detaches a connected UE.
 	Detach func(Subscriber) error
+	// ExtendCoverage returns once the MME knows that a connected UE uses coverage
+	// enhancement, and UseEDRX once it has agreed on that eDRX cycle with the UE.
+	// Leave them out if the MME has no such UEs: no rule is skipped for that.
+	ExtendCoverage func(Subscriber) error
+	UseEDRX        func(ue Subscriber, cycle time.Duration) error
 
 	// UplinkNAS makes the UE send a plain NAS message, properly protected.
 	UplinkNAS func(ue Subscriber, message []byte) error
@@ -56,6 +61,10 @@ type Fixture struct {
 	UplinkLPPa func(ue Subscriber, routingID uint8, pdu []byte) error
 	// ReportsSent says that the fixture calls Probe.Paged, SentNAS and SentLPPa.
 	ReportsSent bool
+	// ReturnNextNAS makes the eNB give the UE's next NAS message back, in a NAS Non
+	// Delivery Indication. Leave it out if the MME posts no NASNotDelivered: no rule
+	// is skipped for that.
+	ReturnNextNAS func(Subscriber) error
 	// SendOwnNAS makes the MME send one protected NAS message by the path that its
 	// own procedures take, such as an EMM Information.
 	SendOwnNAS func(Subscriber) error

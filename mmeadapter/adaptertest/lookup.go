@@ -2,6 +2,7 @@ package adaptertest
 
 import (
 	"errors"
+	"time"
 
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -49,6 +50,25 @@ func checkValidSnapshot(r *run) {
 		r.fail(RuleValidSnapshot, "IMEI %s; want %s", s.Identity.IMEI, u.Identity.IMEI)
 	case s.Identity.MSISDN != "" && s.Identity.MSISDN != u.Identity.MSISDN:
 		r.fail(RuleValidSnapshot, "MSISDN %s; want %s", s.Identity.MSISDN, u.Identity.MSISDN)
+	}
+	r.checkSlowRadio(u)
+}
+
+func (r *run) checkSlowRadio(u ue) {
+	if r.ExtendCoverage != nil {
+		r.drive("ExtendCoverage", func() error { return r.ExtendCoverage(u.Subscriber) })
+		if !r.lookUp(u.byHandle()).ExtendedCoverage {
+			r.fail(RuleValidSnapshot, "a UE that uses coverage enhancement is not marked ExtendedCoverage")
+		}
+	}
+	if r.UseEDRX != nil && r.Release != nil {
+		const cycle = 81920 * time.Millisecond // one of TS 24.008 10.5.5.32
+		r.drive("UseEDRX", func() error { return r.UseEDRX(u.Subscriber, cycle) })
+		r.release(u, mmeadapter.ReleaseInactivity)
+		// A host may add the paging window, which is shorter than the cycle.
+		if delay := r.lookUp(u.byHandle()).PagingDelay; delay <= 0 || delay > 2*cycle {
+			r.fail(RuleValidSnapshot, "an idle UE with an eDRX cycle of %v has the PagingDelay %v", cycle, delay)
+		}
 	}
 }
 

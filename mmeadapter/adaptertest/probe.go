@@ -81,6 +81,9 @@ func clone(event mmeadapter.Event) mmeadapter.Event {
 	case mmeadapter.UplinkNAS:
 		e.Message = bytes.Clone(e.Message)
 		return e
+	case mmeadapter.NASNotDelivered:
+		e.Message = bytes.Clone(e.Message)
+		return e
 	case mmeadapter.UplinkLPPa:
 		e.PDU = bytes.Clone(e.PDU)
 		return e

@@ -74,6 +74,26 @@ func checkDownlink(r *run) {
 			r.fail(RuleDownlink, "SendLPPa was given Routing ID %d, and sent %d", routingID, lppa.number)
 		}
 	}
+	if r.ReturnNextNAS != nil {
+		r.checkNonDelivery(u)
+	}
+}
+
+func (r *run) checkNonDelivery(u ue) {
+	want := genericNAS(downlink, 3)
+	r.drive("ReturnNextNAS", func() error { return r.ReturnNextNAS(u.Subscriber) })
+	if err := r.call(func(ctx context.Context) error { return r.Host.SendNAS(ctx, u.handle, bytes.Clone(want)) }); err != nil {
+		r.fail(RuleDownlink, "SendNAS of %s: %v", brief(want), err)
+	}
+	e := await[mmeadapter.NASNotDelivered](r, RuleDownlink, "a NAS Non Delivery Indication")
+	if e.Handle != u.handle || !bytes.Equal(e.Message, want) {
+		r.fail(RuleDownlink, "NASNotDelivered has handle %d and %s; want %d and %s", e.Handle, brief(e.Message), u.handle, brief(want))
+	}
+	time.Sleep(r.moment())
+	others := func(s sent) bool { return !bytes.Equal(s.octets, want) }
+	if copies := len(slices.DeleteFunc(slices.Clone(r.probe.view().nas), others)); copies > 1 {
+		r.fail(RuleDownlink, "a message that was posted as not delivered was sent %d times; the module sends it again", copies)
+	}
 }
 
 func checkUplink(r *run) {

@@ -9,7 +9,8 @@ const (
 	RuleLookUp Rule = "look-up"
 	// RuleUnknownUE: every method returns ErrUnknownUE for a UE that the host lacks.
 	RuleUnknownUE Rule = "unknown-ue"
-	// RuleValidSnapshot: a snapshot is well formed, and has the UE's state, cell and TAI.
+	// RuleValidSnapshot: a snapshot is well formed, and has the UE's state, cell and TAI,
+	// and its coverage enhancement and eDRX.
 	RuleValidSnapshot Rule = "valid-snapshot"
 	// RuleCopy: a snapshot shares no memory with the host.
 	RuleCopy Rule = "copy"
@@ -26,7 +27,8 @@ const (
 	RuleConnected Rule = "connected"
 	// RuleNotConnected: sending to an idle UE returns ErrNotConnected.
 	RuleNotConnected Rule = "not-connected"
-	// RuleDownlink: NAS and LPPa leave unchanged.
+	// RuleDownlink: NAS and LPPa leave unchanged. NAS that the eNB gives back is posted
+	// as it was given to SendNAS, and is not sent again.
 	RuleDownlink Rule = "downlink"
 	// RuleUplink: NAS and LPPa are posted unchanged.
 	RuleUplink Rule = "uplink"

@@ -33,6 +33,8 @@ func (r *reader) event(e *C.mmelcs_event) mmeadapter.Event {
 	switch e.kind {
 	case C.MMELCS_EVENT_UPLINK_NAS:
 		return mmeadapter.UplinkNAS{Handle: handle, Message: r.bytes("event.data", &e.data)}
+	case C.MMELCS_EVENT_NAS_NOT_DELIVERED:
+		return mmeadapter.NASNotDelivered{Handle: handle, Message: r.bytes("event.data", &e.data)}
 	case C.MMELCS_EVENT_UPLINK_LPPA:
 		return mmeadapter.UplinkLPPa{Handle: handle, RoutingID: r.octet("event.routing_id", e.routing_id), PDU: r.bytes("event.data", &e.data)}
 	case C.MMELCS_EVENT_UPLINK_NON_UE_LPPA:

@@ -19,13 +19,13 @@ import (
 // A test file cannot import "C", so these repeat numbers that mmelcs.h has frozen.
 const (
 	errArgument, errConfig, errStale = -1, -2, -5
-	lastEvent                        = 16
+	lastEvent                        = 17
 )
 
 // FuzzStructs reads outer as each struct that a host passes in, with ue, node and data
 // behind its pointers. No access may pass the end of any of them.
 func FuzzStructs(f *testing.F) {
-	ue, node := sized(128, 1, 7, 0), sized(552, 1)
+	ue, node := sized(136, 1, 7, 0), sized(552, 1)
 	copy(ue[16:], "001010000000001")
 	copy(ue[72:], "001\x0001\x00\x00\x01\x9b\x01")
 	ue[116], ue[120] = 2, 1 // two APNs

@@ -8,6 +8,7 @@ import "C"
 import (
 	"bytes"
 	"math"
+	"time"
 	"unsafe"
 
 	"github.com/mmelcs/mmelcs/location"
@@ -17,6 +18,8 @@ import (
 const (
 	maxBytes = 16 << 20
 	maxAPNs  = 256
+	// maxMilliseconds is the most that a time.Duration holds.
+	maxMilliseconds = math.MaxInt64 / 1_000_000
 )
 
 // These tables are indexed by the frozen numbers of mmelcs.h, which Go's need not match.
@@ -123,6 +126,8 @@ func (r *reader) ue(pointer *C.mmelcs_ue) mmeadapter.UE {
 		Roaming:              u.flags&C.MMELCS_UE_ROAMING != 0,
 		SupportsLPP:          u.flags&C.MMELCS_UE_SUPPORTS_LPP != 0,
 		SupportsNotification: u.flags&C.MMELCS_UE_SUPPORTS_NOTIFICATION != 0,
+		ExtendedCoverage:     u.flags&C.MMELCS_UE_EXTENDED_COVERAGE != 0,
+		PagingDelay:          time.Duration(min(u.paging_delay_ms, maxMilliseconds)) * time.Millisecond,
 	}
 	for bit, right := range rightBits {
 		if u.rights&bit != 0 {

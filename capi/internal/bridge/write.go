@@ -77,8 +77,8 @@ func (l *loan) ue(ue *mmeadapter.UE) *C.mmelcs_ue {
 		cell: cellToC(ue.Cell), tai: taiToC(ue.TAI), rat: numberOf(rats, ue.RAT), rights: rightsToC(ue.MORights),
 		flags: flag(ue.Unauthenticated, C.MMELCS_UE_UNAUTHENTICATED) | flag(ue.InHandover, C.MMELCS_UE_IN_HANDOVER) |
 			flag(ue.Roaming, C.MMELCS_UE_ROAMING) | flag(ue.SupportsLPP, C.MMELCS_UE_SUPPORTS_LPP) |
-			flag(ue.SupportsNotification, C.MMELCS_UE_SUPPORTS_NOTIFICATION),
-		apn_count: C.uint32_t(len(apns)), apns: lendArray(l, apns),
+			flag(ue.SupportsNotification, C.MMELCS_UE_SUPPORTS_NOTIFICATION) | flag(ue.ExtendedCoverage, C.MMELCS_UE_EXTENDED_COVERAGE),
+		apn_count: C.uint32_t(len(apns)), apns: lendArray(l, apns), paging_delay_ms: C.uint64_t(ue.PagingDelay.Milliseconds()),
 	})
 }
 
