@@ -143,18 +143,19 @@ func TestHandoverNamesItsTarget(t *testing.T) {
 	}
 }
 
-func TestPendingAnswerStandsInForTheHandoverReport(t *testing.T) {
+func TestPendingAnswerAndAReportTellOfTheHandover(t *testing.T) {
 	for _, c := range []struct {
-		node            location.Node
-		gone            bool
-		status, reports int
+		node   location.Node
+		gone   bool
+		status int
 	}{
-		{otherNode, false, 200, 1}, {mmeNode, false, 409, 1},
-		{mscNode, false, 500, 2}, {mmeNode, true, 0, 2},
-		{location.Node{Kind: location.NodeAMF}, false, 500, 2}, {location.Node{Kind: location.NodeMME}, false, 500, 2},
-		{location.Node{Kind: location.NodeAMF, Name: "amf2"}, false, 500, 2},
+		{otherNode, false, 200}, {mmeNode, false, 409},
+		{mscNode, false, 500}, {mmeNode, true, 0},
+		{location.Node{Kind: location.NodeAMF}, false, 500}, {location.Node{Kind: location.NodeMME}, false, 500},
+		{location.Node{Kind: location.NodeAMF, Name: "amf2"}, false, 500},
 	} {
 		inLab(t, func(l *lab) {
+			l.lmf.SetPlan(lcstest.LMFPlan{Status: 403}) // so that the call has no estimate
 			l.host.UE(1).StartEmergency()
 			l.report(location.EmergencyOrigination)
 			l.lmf.SetPlan(lcstest.LMFPlan{Silent: true})
@@ -170,7 +171,7 @@ func TestPendingAnswerStandsInForTheHandoverReport(t *testing.T) {
 				equal(l, "target", answer.Target.Name, map[int]string{200: c.node.Name, 409: c.node.Name}[c.status])
 			}
 			l.atRest()
-			equal(l, "reports", len(l.gmlc.Reports()), c.reports)
+			equal(l, "reports", len(l.gmlc.Reports()), 2)
 		})
 	}
 }

@@ -11,18 +11,21 @@ import (
 // reach any MME.
 var activationTable = newTable("activation", []row{
 	{from{begun}, accepted, awaitingWake},
-	{from{awaitingWake}, awake, awaitingConsent},
+	{from{awaitingWake}, awake, awaitingUE},
+	{from{awaitingUE}, reached, awaitingConsent},
+	{from{awaitingConsent, awaitingActivation}, sessionEnded, awaitingUE},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix}, eventReported, ended},
 	{from{awaitingConsent}, consented, awaitingActivation},
-	{from{awaitingConsent, awaitingActivation}, asleep, awaitingWake},
+	{from{awaitingUE, awaitingConsent, awaitingActivation}, asleep, awaitingWake},
 	{from{awaitingActivation}, acknowledged, awaitingFix},
 	{from{awaitingActivation}, needsNoFix, ended},
 	{from{awaitingFix}, succeeded, ended},
-	{from{awaitingActivation, awaitingFix}, revocable, awaitingObjection},
-	{from{awaitingConsent, awaitingActivation, awaitingFix, awaitingObjection}, denied, ended},
-	{from{awaitingConsent, awaitingActivation, awaitingFix}, failed, ended},
-	{from{awaitingWake, awaitingConsent, awaitingActivation, awaitingFix, awaitingObjection}, expired, ended},
-	{from{awaitingWake, awaitingConsent, awaitingActivation, awaitingFix, awaitingObjection}, cancelled, ended},
-	{from{awaitingWake, awaitingConsent, awaitingActivation, awaitingFix, awaitingObjection}, interrupted, ended},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix}, revocable, awaitingObjection},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix, awaitingObjection}, denied, ended},
+	{from{awaitingUE, awaitingConsent, awaitingActivation, awaitingFix}, failed, ended},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix, awaitingObjection}, expired, ended},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix, awaitingObjection}, cancelled, ended},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix, awaitingObjection}, interrupted, ended},
 })
 
 const (
@@ -32,11 +35,15 @@ const (
 	awaitingObjection state = "awaitingObjection"
 
 	revocable trigger = "revocable"
+	// eventReported shows that the UE runs the request, whatever became of its result.
+	eventReported trigger = "eventReported"
 )
 
 var (
 	ueIncapable  = failure{location.Unsupported, "the UE supports no location supplementary service"}
 	noOneTrigger = failure{location.Unsupported, "a deferred request needs a reference, and exactly one of the periodic, area and motion events"}
+	noSubscriber = failure{location.Unsupported, "event reports need an authenticated subscriber"}
+	noEventGMLC  = failure{location.Unsupported, "no GMLC may take event reports, as none serves value added clients"}
 	notCovert    = failure{location.Unsupported, "periodic and triggered location runs in the UE, so it cannot serve lawful intercept"}
 )
 
@@ -46,6 +53,8 @@ type activation struct {
 	offered bool
 	// replaces says so of an earlier request with the same reference.
 	replaces bool
+	// sent says that operation 108 has gone for this very request.
+	sent bool
 }
 
 const areaEvents = location.EnteringArea | location.LeavingArea | location.InsideArea
@@ -77,6 +86,14 @@ func (m *Machine) startActivation(r *requester, full bool) failure {
 		return notCovert
 	case !m.ue.SupportsNotification: // step 4, note 1
 		return ueIncapable
+	case m.ue.Unauthenticated || m.subscriber().IsZero():
+		return noSubscriber
+	}
+	event := location.Report{
+		Event: location.DeferredResponse, UE: m.subscriber(), TAI: m.ue.TAI, Events: asked.Events, Reference: asked.Reference, HomeGMLC: asked.HomeGMLC,
+	}
+	if m.config.ChooseGMLC != nil && m.config.gmlcFor(&event) == "" {
+		return noEventGMLC
 	}
 	replaces := mayRunInUE(m.findDeferred(r))
 	if why := m.admitDeferred(r, full); why != (failure{}) {
@@ -106,10 +123,11 @@ func (a *activation) on(m *Machine, s signal) {
 	switch {
 	case on == acknowledged && !a.wantsEstimates():
 		on = needsNoFix
-	case on == asleep && active:
+	case (on == asleep || on == sessionEnded) && active:
+		m.withdrawOrder(a)
 		on = failed
 	}
-	taken := on == needsNoFix && a.state == awaitingActivation || active && (on == succeeded || on == failed)
+	taken := on == eventReported || on == needsNoFix && a.state == awaitingActivation || active && (on == succeeded || on == failed)
 	if taken && m.mayYetBeDenied(a) {
 		on = revocable
 	}
@@ -117,9 +135,13 @@ func (a *activation) on(m *Machine, s signal) {
 		return
 	}
 	switch {
-	case on == awake:
-		m.askConsent(a, &a.request)
+	case on == awake || on == sessionEnded:
+		m.leaveSteps(a)
+		m.reachAfresh(a)
+	case on == reached:
+		m.askConsent(a, &a.requester)
 	case on == consented:
+		m.doubtSession(&a.requester)
 		a.overtakeCancellations(m)
 		m.openDialogue(a, command(a.offer))
 	case on == acknowledged:
@@ -150,7 +172,7 @@ func (a *activation) overtakeCancellations(m *Machine) {
 }
 
 func (a *activation) offer(id DialogueID) Effect {
-	a.offered = true
+	a.offered, a.sent = true, true
 	start := StartReporting{ID: id, Deferred: a.request.Deferred}
 	if a.wantsEstimates() {
 		start.QoS = a.request.QoS
@@ -158,11 +180,21 @@ func (a *activation) offer(id DialogueID) Effect {
 	return start
 }
 
+// confirmBefore lets the GMLC hear of an activation before any of its events.
+func (m *Machine) confirmBefore(event *location.MORequest) {
+	for _, p := range slices.Clone(m.procedures) {
+		if a, ok := p.(*activation); ok && a.sent && a.request.Deferred.Reference == event.Reference &&
+			(!event.HomeGMLC.IsValid() || event.HomeGMLC == a.request.Deferred.HomeGMLC) {
+			a.on(m, signal{trigger: eventReported})
+		}
+	}
+}
+
 // confirm tells the GMLC that the UE has taken the request, with a first estimate
 // if there is one (step 11).
 func (a *activation) confirm(m *Machine, s *signal) {
 	confirmation := a.report(location.DeferredResponse, m.subscriber())
-	confirmation.Report.Events = location.Activated
+	confirmation.Report.Events, confirmation.Report.Fix.PositioningData = location.Activated, s.methods
 	if s.fix != nil {
 		fix, why := tailor(s.fix, s.own, new(orderFor(&a.request)))
 		if why == shapeUnsupported { // TS 29.172 6.3.2
@@ -176,11 +208,12 @@ func (a *activation) confirm(m *Machine, s *signal) {
 	}
 	m.stopTimer(a.lifetime)
 	if a.state == awaitingObjection {
+		m.leaveSteps(a)
 		a.timer = m.startTimer(a, m.timeouts().Notification)
 	} else {
 		m.dismiss(a)
 	}
-	m.recordDeferred(a, location.DeferredActivation, location.Success, !confirmation.Report.Fix.IsZero())
+	m.recordDeferred(a, location.DeferredActivation, location.Success, !confirmation.Report.Fix.Shape.IsZero())
 	m.emit(confirmation)
 }
 

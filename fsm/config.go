@@ -30,8 +30,7 @@ type Config struct {
 	// Self is this node, which it names after a handover to it.
 	Self location.Node
 	// AnswerTargets lists the kinds of handover target that an answer can name.
-	// For any other, a report is sent as well. The default is what SLg can
-	// carry: MME, SGSN and MSC.
+	// The default is what SLg can carry: MME, SGSN and MSC.
 	AnswerTargets []location.NodeKind
 	// ChooseGMLC names the GMLC for the first report of an emergency call, or
 	// for a UE's own report. An empty name refuses the UE's report. If the
@@ -145,10 +144,10 @@ type Privacy struct {
 	// NoLastKnown keeps no fix as a last known location, which a nation may
 	// forbid (TS 23.271 9.1.4.4). An emergency call still has its initial one.
 	NoLastKnown bool
-	// EventReportsNeedSubscription positions a UE for its event report only if
-	// it may send its position to a third party. The request behind a report may
-	// have gone to another MME, so this one cannot check that there was any. The
-	// event is still passed on, with any estimate that the UE made itself.
+	// EventReportsNeedSubscription positions a UE for an event report only if this
+	// node started the reporting, or the UE may send its position to a third
+	// party. Otherwise any UE can have itself positioned by claiming a request
+	// made at another MME. The event is still passed on.
 	EventReportsNeedSubscription bool
 }
 

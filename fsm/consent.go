@@ -12,6 +12,8 @@ import (
 const (
 	consented trigger = "consented"
 	denied    trigger = "denied"
+	// sessionEnded voids the privacy step, which must run again.
+	sessionEnded trigger = "sessionEnded"
 )
 
 var (
@@ -22,17 +24,21 @@ var (
 
 // privacyAction chooses between the request's indicators (TS 23.271 A.3).
 func (m *Machine) privacyAction(request *location.Request) location.PrivacyAction {
+	return m.config.Privacy.action(request, m.hasSession(request.Client.APN))
+}
+
+func (p *Privacy) action(request *location.Request, inSession bool) location.PrivacyAction {
 	if rankOf(request) >= rankLawfulIntercept {
 		return location.PrivacyAllowed // TS 23.271 9.5.1, 9.5.2
 	}
 	action := request.Privacy.NonSession
 	if action == location.PrivacyUnspecified {
 		action = location.PrivacyAllowed
-		if m.config.Privacy.RefuseWithoutIndicator {
+		if p.RefuseWithoutIndicator {
 			action = location.PrivacyNotAllowed
 		}
 	}
-	if session := request.Privacy.Session; session != location.PrivacyUnspecified && m.hasSession(request.Client.APN) {
+	if session := request.Privacy.Session; session != location.PrivacyUnspecified && inSession {
 		action = min(action, session)
 	}
 	return min(action, location.PrivacyNotAllowed)
@@ -51,8 +57,8 @@ func (m *Machine) notifiable(request *location.Request) bool {
 }
 
 // refusalOf returns the refusal that needs no word from the user, if there is one.
-func (m *Machine) refusalOf(request *location.Request) failure {
-	switch action := m.privacyAction(request); {
+func (m *Machine) refusalOf(request *location.Request, action location.PrivacyAction) failure {
+	switch {
 	case action == location.PrivacyNotAllowed:
 		return notAllowed
 	case m.notifiable(request):
@@ -63,23 +69,36 @@ func (m *Machine) refusalOf(request *location.Request) failure {
 }
 
 // askConsent runs the privacy step of TS 23.271 9.1.15, steps 3 to 5.
-func (m *Machine) askConsent(owner procedure, request *location.Request) {
-	if why := m.refusalOf(request); why != (failure{}) {
+func (m *Machine) askConsent(owner procedure, r *requester) {
+	r.applied = m.privacyAction(&r.request)
+	if why := m.refusalOf(&r.request, r.applied); why != (failure{}) {
 		m.send(signal{to: owner, trigger: denied, failure: why})
-	} else if action := m.privacyAction(request); action != location.PrivacyAllowed && m.notifiable(request) {
-		m.openDialogue(owner, notificationOf(request, action))
+	} else if r.applied != location.PrivacyAllowed && m.notifiable(&r.request) {
+		m.openDialogue(owner, notificationOf(&r.request, r.applied))
 	} else {
 		m.send(signal{to: owner, trigger: consented})
 	}
 }
 
-// mayYetBeDenied reports whether owner's verification ran out of time, and still
-// takes a late denial.
-func (m *Machine) mayYetBeDenied(owner procedure) bool {
-	return slices.ContainsFunc(m.dialogues.all, func(d *dialogue) bool {
-		n, ok := d.operation.(*notification)
-		return ok && d.owner == owner && d.state == awaitingStraggler && n.Action != location.PrivacyNotify
-	})
+// reconsider asks again for each request whose privacy action has become stricter,
+// because the session that it relied on has ended (TS 23.271 9.5.4).
+func (m *Machine) reconsider() {
+	for _, p := range m.procedures {
+		if asking, ok := p.(interface{ asker() *requester }); ok {
+			if r := asking.asker(); r.applied != location.PrivacyUnspecified && m.privacyAction(&r.request) > r.applied {
+				r.applied = location.PrivacyUnspecified
+				m.send(signal{to: p, trigger: sessionEnded})
+			}
+		}
+	}
+}
+
+// doubtSession makes the next step look the UE up, if time has passed and the
+// request's privacy action depends on the UE's sessions. No event tells of those.
+func (m *Machine) doubtSession(r *requester) {
+	if r.request.Privacy.Session != location.PrivacyUnspecified && r.request.Client.APN != "" && m.now.UnixNano() > m.observed {
+		m.stale = true
+	}
 }
 
 func onSilence(action location.PrivacyAction) signal {
@@ -110,6 +129,8 @@ func (n *notification) invoke(id DialogueID) Effect {
 	return Notify{ID: id, Notification: location.Notification(*n)}
 }
 
+func (n *notification) verifies() bool { return n.Action != location.PrivacyNotify }
+
 // informsOnly reports whether the owner goes on once the host has taken the
 // notification (step 4), with no answer to wait for.
 func (n *notification) informsOnly() bool {
@@ -122,7 +143,7 @@ func (n *notification) unanswered() signal { return onSilence(n.Action) }
 
 func (n *notification) answered(outcome DialogueOutcome, late bool) (signal, bool) {
 	switch {
-	case outcome == UEDenied && n.Action != location.PrivacyNotify:
+	case outcome == UEDenied && n.verifies():
 		return signal{trigger: denied, failure: userRefused}, true
 	case late:
 		return signal{}, false

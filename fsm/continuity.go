@@ -2,7 +2,6 @@ package fsm
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -48,7 +47,6 @@ func (m *Machine) emergencyHandedOver(event mmeadapter.EmergencyHandedOver) {
 		m.interrupt(ueMoved)
 		return
 	}
-	m.noteCell(&event.UE)
 	m.ue.State, m.movedTo = mmeadapter.StateDetached, &event.Target
 	if m.call != nil && m.call.state != awaitingBearer {
 		if m.config.Emergency.reportsHandover(Handover{UE: event.UE, Peer: event.Target}) {
@@ -60,32 +58,22 @@ func (m *Machine) emergencyHandedOver(event mmeadapter.EmergencyHandedOver) {
 	m.interrupt(ueMoved)
 }
 
-// reportHandover names the target in the answers to pending requests (step 8a),
-// or else in a report (step 8b). An answer stands in for the report only if it
-// goes to the call's own GMLC and can name the target: otherwise that GMLC would
-// never learn that the call has left.
-func (c *emergency) reportHandover(m *Machine, fix *location.Fix) {
-	var unsent *Report
-	if c.reportsTarget {
-		unsent = new(c.report(m, location.EmergencyHandover))
-		unsent.Report.Node = c.target
-	}
+// reportHandover names the target in the answers to pending requests (step 8a), and
+// in a report (step 8b). The clause asks for only one of them, but nobody
+// acknowledges an answer, and the GMLC must learn where the call has gone.
+func (c *emergency) reportHandover(m *Machine) {
 	var named location.Node
 	if m.config.answerCanName(c.target.Kind) {
 		named = c.target
 	}
 	for _, p := range slices.Clone(m.procedures) {
-		pending, ok := p.(*terminating)
-		if !ok || pending.state != awaitingAbort {
-			continue
+		if pending, ok := p.(*terminating); ok && pending.state == awaitingAbort {
+			pending.answerHandover(m, named)
 		}
-		var replaced *Report
-		if !named.IsZero() && strings.EqualFold(pending.gmlc, c.gmlc) {
-			replaced, unsent = unsent, nil
-		}
-		pending.answerHandover(m, fix, named, replaced)
 	}
-	if unsent != nil {
-		m.emit(*unsent)
+	if c.reportsTarget {
+		last := c.report(m, location.EmergencyHandover)
+		last.Report.Node = c.target
+		m.emit(last)
 	}
 }

@@ -40,13 +40,24 @@ func (*deferral) pool() pool        { return deferredPool }
 
 // Deferred counts the procedures that go on after their answer, so that the
 // caller can bound them over all UEs with Requested.DeferredFull.
-func (m *Machine) Deferred() int { return m.inPool(deferredPool) + m.inPool(cancellationPool) }
+// A request that may yet be delayed holds its place too.
+func (m *Machine) Deferred() int {
+	count := m.inPool(deferredPool) + m.inPool(cancellationPool)
+	for _, p := range m.procedures {
+		if t, ok := p.(*terminating); ok && t.mayWait {
+			count++
+		}
+	}
+	return count
+}
 
 // admitDeferred makes the checks that need no UE, so that a request that can only
 // fail is refused in its answer. A repeated reference replaces the earlier request;
 // requests with none are all kept, as each is owed its report.
 func (m *Machine) admitDeferred(r *requester, full bool) failure {
-	if why := m.refusalOf(&r.request); why != (failure{}) {
+	// A session with the client may have begun by the time that the UE is located.
+	loosest := m.config.Privacy.action(&r.request, r.request.Client.APN != "")
+	if why := m.refusalOf(&r.request, loosest); why != (failure{}) {
 		return why
 	}
 	if earlier := m.findDeferred(r); earlier != nil && r.request.Deferred.Reference.Set {
@@ -81,14 +92,27 @@ func (m *Machine) findDeferred(r *requester) deferred {
 
 // startDeferred starts the wait, which is over at once for a UE that can be paged.
 func (m *Machine) startDeferred(p deferred) {
-	d := p.base()
-	m.enlist(p)
-	m.fire(&d.part, accepted)
-	d.lifetime = m.startTimer(p, m.timeouts().Deferred)
+	m.awaitWake(p)
 	if !m.inPowerSaving() {
 		m.send(signal{to: p, trigger: awake})
 	}
 }
+
+func (m *Machine) awaitWake(p deferred) {
+	d := p.base()
+	m.enlist(p)
+	m.fire(&d.part, accepted)
+	d.lifetime = m.startTimer(p, m.timeouts().Deferred)
+}
+
+// reachAfresh gets the UE's present state, on which the privacy step is decided.
+func (m *Machine) reachAfresh(p deferred) {
+	m.doubtSession(&p.base().requester)
+	m.reachUE(p)
+}
+
+// outOfReach reports whether a failure is over at the UE's next appearance.
+func (f failure) outOfReach() bool { return f.result == location.Unreachable || f == connectionLost }
 
 // triggerOf turns a failure to reach the UE into asleep, and the end of the
 // lifetime into a failure with its cause.
@@ -96,8 +120,10 @@ func (*deferral) triggerOf(s *signal) trigger {
 	switch {
 	case s.trigger == expired:
 		s.failure = outlived
-	case s.trigger == failed && s.failure.result == location.Unreachable:
+	case (s.trigger == failed || s.trigger == unreached) && s.failure.outOfReach():
 		return asleep
+	case s.trigger == unreached:
+		return failed
 	}
 	return s.trigger
 }

@@ -1,20 +1,25 @@
 package fsm
 
-import "github.com/mmelcs/mmelcs/location"
+import (
+	"github.com/mmelcs/mmelcs/location"
+	"github.com/mmelcs/mmelcs/mmeadapter"
+)
 
 // Delayed reporting, which is how EPS waits for a UE to become available
 // (TS 23.271 9.1.15, steps 2a and 9a).
 var delayedTable = newTable("delayed", []row{
 	{from{begun}, accepted, awaitingWake},
-	{from{awaitingWake}, awake, awaitingConsent},
+	{from{awaitingWake}, awake, awaitingUE},
+	{from{awaitingUE}, reached, awaitingConsent},
+	{from{awaitingConsent, awaitingFix}, sessionEnded, awaitingUE},
 	{from{awaitingConsent}, consented, awaitingFix},
-	{from{awaitingConsent, awaitingFix}, asleep, awaitingWake},
+	{from{awaitingUE, awaitingConsent, awaitingFix}, asleep, awaitingWake},
 	{from{awaitingFix}, succeeded, ended},
-	{from{awaitingConsent, awaitingFix}, denied, ended},
-	{from{awaitingConsent, awaitingFix}, failed, ended},
-	{from{awaitingWake, awaitingConsent, awaitingFix}, expired, ended},
-	{from{awaitingWake, awaitingConsent, awaitingFix}, cancelled, ended},
-	{from{awaitingWake, awaitingConsent, awaitingFix}, interrupted, ended},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, denied, ended},
+	{from{awaitingUE, awaitingConsent, awaitingFix}, failed, ended},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, expired, ended},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, cancelled, ended},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, interrupted, ended},
 })
 
 type delayed struct{ deferral }
@@ -25,7 +30,21 @@ func (m *Machine) waitsForUE(request *location.Request) bool {
 	if request.Type == location.ActivateDeferred {
 		return request.Deferred.Events == location.UEAvailable
 	}
-	return request.Type <= location.CurrentOrLastKnown && request.DelayedReporting && m.inPowerSaving()
+	inLongEDRX := m.ue.State == mmeadapter.StateIdle && m.ue.PagingDelay > m.config.Timers.WithDefaults().Paging
+	return offersDelay(request) && (m.inPowerSaving() || inLongEDRX)
+}
+
+func offersDelay(request *location.Request) bool {
+	return request.Type <= location.CurrentOrLastKnown && request.DelayedReporting
+}
+
+// delay makes a delayed request of one whose UE has fallen asleep.
+func (m *Machine) delay(t *terminating) {
+	d := &delayed{deferral{part: delayedTable.begin(), requester: t.requester}}
+	m.passQuestions(t, d)
+	m.dismiss(t)
+	m.emit(Answer{ID: t.id, Answer: location.Answer{Result: location.Success, Delayed: true}})
+	m.awaitWake(d)
 }
 
 func (m *Machine) startDelayed(r *requester, full bool) failure {
@@ -48,9 +67,13 @@ func (d *delayed) on(m *Machine, s signal) {
 		return
 	}
 	switch on {
-	case awake:
-		m.askConsent(d, &d.request)
+	case awake, sessionEnded:
+		m.leaveSteps(d)
+		m.reachAfresh(d)
+	case reached:
+		m.askConsent(d, &d.requester)
 	case consented:
+		m.doubtSession(&d.requester)
 		m.position(d, orderFor(&d.request))
 	case asleep:
 		m.leaveSteps(d)
@@ -60,7 +83,7 @@ func (d *delayed) on(m *Machine, s signal) {
 		fix, why := tailor(s.fix, s.own, new(orderFor(&d.request)))
 		d.finish(m, &fix, why)
 	default:
-		d.finish(m, nil, s.failure)
+		d.finish(m, &location.Fix{PositioningData: s.methods}, s.failure)
 	}
 }
 
@@ -75,7 +98,7 @@ func (d *delayed) finish(m *Machine, fix *location.Fix, why failure) {
 	if why == (failure{}) {
 		last.Report.Fix, last.Report.Cell, last.Report.Termination = *fix, m.ue.Cell, location.TerminatedNormally
 	} else {
-		result = why.result
+		result, last.Report.Fix.PositioningData = why.result, fix.PositioningData
 		m.terminate(&last.Report, why)
 	}
 	m.retireDeferred(d, location.DelayedReporting, result, result == location.Success)

@@ -128,6 +128,7 @@ func (d *dialogue) on(m *Machine, s signal) {
 	switch {
 	case s.trigger == reached && m.fire(&d.part, reached):
 		m.emit(d.operation.invoke(d.id))
+		m.noteQuestion(d)
 		d.timer = m.startTimer(d, m.timeouts().Notification)
 	case s.trigger == unreached && d.end(m, unreached):
 		d.tell(m, signal{trigger: failed, failure: s.failure})
@@ -171,21 +172,37 @@ func (d *dialogue) end(m *Machine, on trigger) bool {
 }
 
 func (e DialogueAnswered) apply(m *Machine) {
-	d := m.dialogueOn(e.ID.Transaction)
-	// Anything that reads as consent must match both ids. A denial need not.
-	needsInvoke := e.Outcome == UEGranted || e.Outcome == UEAcknowledged
+	d, wasAsked := m.dialogueOn(e.ID.Transaction), m.answerQuestions(&e)
 	late := d != nil && d.state == awaitingStraggler
-	if d == nil || needsInvoke && e.ID != d.id || !d.end(m, answered) {
-		m.emit(Ignored{"unexpected-answer"})
+	if d == nil || !d.isAnsweredBy(&e) || !d.end(m, answered) {
+		if !wasAsked {
+			m.emit(Ignored{"unexpected-answer"})
+		}
 		return
 	}
-	m.stale, m.cellSeen = true, m.now // TS 23.271 9.1.15, step 6: use the cell that the answer came from
+	m.answerQuestions(&DialogueAnswered{ID: d.id, Outcome: UERefused}) // a release or a reject may have no invoke id
+	m.stale, m.cellSeen = true, m.now              // TS 23.271 9.1.15, step 6: use the cell that the answer came from
 	if e.StillOpen && !late {
 		m.emit(CloseDialogue{ID: d.id})
 	}
 	if word, ok := d.operation.answered(e.Outcome, late); ok {
 		d.told = d.told && word.trigger != denied // a refusal overrules silence
 		d.tell(m, word)
+	}
+}
+
+// isAnsweredBy keeps the answer to an earlier dialogue on the same transaction from
+// passing for consent, or for silence. A denial need not match the invoke id, and a
+// release or a reject may have none.
+func (d *dialogue) isAnsweredBy(e *DialogueAnswered) bool {
+	switch e.Outcome {
+	case UEDenied:
+		n, notifies := d.operation.(*notification)
+		return e.ID == d.id || notifies && n.verifies()
+	case UERefused:
+		return e.ID == d.id || e.ID.Invoke == 0
+	default:
+		return e.ID == d.id || e.Outcome == UEReleased
 	}
 }
 
@@ -200,12 +217,15 @@ func (e InvokeSent) apply(m *Machine) {
 
 func (e InvokeFailed) apply(m *Machine) {
 	d := m.dialogueOn(e.ID.Transaction)
+	returned := e.Failure == NotDelivered
 	switch {
-	case d == nil || d.id != e.ID || d.state != awaitingAnswer || d.sent:
+	case d != nil && d.id == e.ID && returned && d.state == awaitingStraggler && slices.Contains(m.questions, question{d.id, d.owner}):
+		m.send(signal{to: d.owner, trigger: denied, failure: userNotAskable}) // what passed for silence was none
+	case d == nil || d.id != e.ID || d.state != awaitingAnswer || d.sent && !returned:
 		m.emit(Ignored{"late-send-failure"})
-	case e.Failure == NotConnected && !d.resent:
+	case (e.Failure == NotConnected || returned) && !d.resent:
 		m.fire(&d.part, undelivered)
-		d.resent = true
+		d.resent, d.sent = true, false
 		m.disconnected()
 		m.reachUE(d)
 	default:

@@ -16,8 +16,8 @@ type Effect interface{ effect() }
 type Answer struct {
 	ID     RequestID
 	Answer location.Answer
-	// IfUndelivered is set when this answer is the GMLC's only news of an
-	// emergency handover. Send it if the answer cannot be sent.
+	// Deprecated: IfUndelivered is always nil, since an emergency handover has its
+	// own Report whatever becomes of the answer.
 	IfUndelivered *Report
 }
 

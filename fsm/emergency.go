@@ -16,17 +16,20 @@ var emergencyTable = newTable("emergency", []row{
 	{from{begun, awaitingBearer}, triggered, awaitingFix},
 	{from{begun, awaitingBearer}, arrived, awaitingEnd},
 	{from{begun, awaitingBearer}, resumed, awaitingEnd},
-	{from{awaitingFix}, succeeded, awaitingEnd},
-	{from{awaitingFix}, failed, awaitingEnd},
-	{from{awaitingFix, awaitingEnd}, handedOver, awaitingAbort},
+	{from{awaitingFix}, expired, awaitingLateFix},
+	{from{awaitingFix, awaitingLateFix}, succeeded, awaitingEnd},
+	{from{awaitingFix, awaitingLateFix}, failed, awaitingEnd},
+	{from{awaitingFix, awaitingLateFix, awaitingEnd}, handedOver, awaitingAbort},
 	{from{awaitingAbort}, salvaged, ended},
-	{from{awaitingBearer, awaitingFix, awaitingEnd}, hungUp, ended},
-	{from{awaitingBearer, awaitingFix, awaitingEnd}, interrupted, ended},
+	{from{awaitingBearer, awaitingFix, awaitingLateFix, awaitingEnd}, hungUp, ended},
+	{from{awaitingBearer, awaitingFix, awaitingLateFix, awaitingEnd}, interrupted, ended},
 })
 
 const (
 	awaitingBearer state = "awaitingBearer"
 	awaitingEnd    state = "awaitingEnd"
+	// awaitingLateFix follows an origination that could not wait for the fix.
+	awaitingLateFix state = "awaitingLateFix"
 
 	sessionUp  trigger = "sessionUp"
 	triggered  trigger = "triggered"
@@ -45,9 +48,14 @@ type emergency struct {
 	gmlc     string
 	reported bool
 	located  bool
+	// owesFix says that the origination went before the fix, with the estimate told.
+	owesFix bool
+	told    *location.Fix
 	// cameByHandover says that the call started elsewhere, and owes no fix.
 	cameByHandover bool
-	initial        *location.Fix
+	// initial and latest are the first and the newest fix of the call, and earlier is
+	// the UE's last one before it.
+	initial, latest, earlier *location.Fix
 	// target is where the call was handed over to, if this side reports that.
 	reportsTarget    bool
 	target           location.Node
@@ -79,7 +87,7 @@ func (m *Machine) callFor(ue *mmeadapter.UE) *emergency {
 	return m.call
 }
 
-func (m *Machine) emergencyStarted(event mmeadapter.EmergencyStarted) {
+func (m *Machine) emergencyStarted(event mmeadapter.EmergencyStarted, lastKnown *location.Fix) {
 	call, on := m.callFor(&event.UE), triggered
 	if m.config.Emergency.OnBearer && !event.Bearer {
 		on = sessionUp
@@ -91,12 +99,34 @@ func (m *Machine) emergencyStarted(event mmeadapter.EmergencyStarted) {
 		return
 	}
 	if on == triggered {
-		call.started, call.initial = m.now, nil
+		call.started, call.initial, call.earlier = m.now, nil, lastKnown
+		call.boundWait(m)
 		call.keep(m)
 		m.position(call, Order{
 			Client: location.ClientEmergency, HighPriority: true, QoS: cmp.Or(m.config.Emergency.QoS, defaultEmergencyQoS),
 		})
 	}
+}
+
+func (c *emergency) boundWait(m *Machine) {
+	if within := m.config.Emergency.ReportWithin; within > 0 {
+		c.timer = m.startTimer(c, within)
+	}
+}
+
+// stillNear is how long a fix from before a call is worth more to a rescuer than
+// none. It goes with its age.
+const stillNear = 10 * time.Minute
+
+// atHand returns the best estimate for an emergency that cannot wait for a new one.
+func (m *Machine) atHand(stored *location.Fix) *location.Fix {
+	if m.call != nil && m.call.latest != nil {
+		return m.call.latest
+	}
+	if stored != nil && m.now.Sub(stored.Time) <= stillNear {
+		return stored
+	}
+	return nil
 }
 
 func (m *Machine) emergencyEnded(event mmeadapter.EmergencyEnded) {
@@ -113,17 +143,20 @@ func (m *Machine) emergencyEnded(event mmeadapter.EmergencyEnded) {
 // noteCell takes the cell from a last snapshot, which may be bare.
 func (m *Machine) noteCell(ue *mmeadapter.UE) {
 	m.ue.Cell, m.ue.TAI = cmp.Or(ue.Cell, m.ue.Cell), cmp.Or(ue.TAI, m.ue.TAI)
+	m.cellLeft = m.cellLeft && ue.Cell.IsZero()
 }
 
 func (c *emergency) on(m *Machine, s signal) {
 	was := c.state
 	switch {
 	case s.trigger == fixMade:
-		if c.initial == nil {
+		if c.latest = s.fix; c.initial == nil {
 			if c.initial = s.fix; c.state == awaitingEnd {
 				c.keep(m)
 			}
 		}
+	case s.trigger == expired && was == awaitingFix && c.caller.IsZero() && m.ue.Identity.IsZero():
+		c.boundWait(m) // no report can go until the look-up has named the caller
 	case !m.fire(&c.part, s.trigger):
 	case was == awaitingBearer:
 		m.call = nil
@@ -132,12 +165,18 @@ func (c *emergency) on(m *Machine, s signal) {
 		m.withdrawOrder(c)
 		c.keep(m) // or a restart would release a call that goes on elsewhere
 	default:
-		c.originate(m, s.fix)
+		c.latest = cmp.Or(s.fix, c.latest)
+		if c.reported {
+			c.reportLateFix(m)
+		} else {
+			c.originate(m, s.methods)
+			c.owesFix = s.trigger == expired
+		}
 		switch s.trigger {
 		case hungUp:
 			m.emit(c.report(m, location.EmergencyRelease))
 		case salvaged:
-			c.reportHandover(m, s.fix)
+			c.reportHandover(m)
 		}
 		if c.state != ended || s.trigger == interrupted {
 			c.keep(m) // the node may be closing, but the call goes on
@@ -151,19 +190,34 @@ func (c *emergency) on(m *Machine, s signal) {
 }
 
 // originate sends the first report, with or without an estimate (step 5).
-func (c *emergency) originate(m *Machine, fix *location.Fix) {
-	if c.reported {
-		return
-	}
+func (c *emergency) originate(m *Machine, methods []byte) {
 	if c.caller.IsZero() {
 		c.caller = m.config.Emergency.CallerIdentity(&m.ue)
 	}
 	first := c.report(m, location.EmergencyOrigination)
-	if fix != nil {
-		first.Report.Fix, c.located = *fix, true
+	// The cell chooses the GMLC, so one that the UE has just left beats none.
+	first.Report.Cell, first.Report.Fix.PositioningData = m.ue.Cell, methods
+	if c.told = c.latest; m.config.Emergency.ReportWithin > 0 {
+		c.told = m.atHand(c.earlier)
+	}
+	if c.told != nil {
+		first.Report.Fix, c.located = *c.told, true
 	}
 	c.route(m, &first)
 	m.emit(first)
+}
+
+// reportLateFix follows an early origination with the fix that it could not wait for.
+func (c *emergency) reportLateFix(m *Machine) {
+	if !c.owesFix || c.latest == nil || c.latest == c.told {
+		return
+	}
+	c.owesFix, c.located = false, true
+	if m.config.Emergency.ReportLateFix {
+		update := c.report(m, location.EmergencyOrigination)
+		update.Report.Fix = *c.latest
+		m.emit(update)
+	}
 }
 
 // route chooses the GMLC for the first report, and so for the whole call.
@@ -173,7 +227,11 @@ func (c *emergency) route(m *Machine, first *Report) {
 }
 
 func (c *emergency) report(m *Machine, event location.ReportEvent) Report {
-	return Report{GMLC: c.gmlc, Report: location.Report{Event: event, UE: c.caller, Cell: m.ue.Cell, TAI: m.ue.TAI}}
+	report := location.Report{Event: event, UE: c.caller, TAI: m.ue.TAI}
+	if !m.cellLeft {
+		report.Cell = m.ue.Cell
+	}
+	return Report{GMLC: c.gmlc, Report: report}
 }
 
 func (c *emergency) finish(m *Machine) {

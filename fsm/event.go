@@ -32,7 +32,11 @@ type DialogueID struct {
 
 // FromHost is a lifecycle event of the host. Uplink messages are not: the caller
 // decodes those into Uplink, DialogueAnswered and the like.
-type FromHost struct{ Event mmeadapter.Event }
+type FromHost struct {
+	Event mmeadapter.Event
+	// LastKnown is as in Requested. Only the start of an emergency call needs it.
+	LastKnown *location.Fix
+}
 
 // Requested is a GMLC's request. It gets exactly one Answer.
 type Requested struct {
@@ -66,6 +70,9 @@ const (
 	NotConnected
 	// HostError is any other error, a panic or a missed deadline.
 	HostError
+	// NotDelivered says that the host took the message, and the base station gave
+	// it back. It may follow InvokeSent.
+	NotDelivered
 )
 
 // PageFailed says that the host did not take a Page.
@@ -167,6 +174,9 @@ type Invoked struct {
 	// Opens says that the request is the first of its dialogue.
 	Opens   bool
 	Request location.MORequest
+	// EstimatesOrdered says that an event report answers a StartReporting of this
+	// node which asked for estimates. The machine keeps nothing of those.
+	EstimatesOrdered bool
 }
 
 // SessionReleased ends a dialogue that the UE opened.

@@ -35,6 +35,8 @@ type history struct {
 	dice    *rand.Rand
 	// closes says that the history ends with Closing, not with silence.
 	closes bool
+	// apns are the UE's sessions, which change with no event.
+	apns []string
 	// inFlight holds the world's replies, and past what it may repeat.
 	inFlight, past []fsm.Event
 	timers         map[fsm.TimerID]time.Duration
@@ -50,10 +52,11 @@ type logEntry struct {
 func newHistory(t *rapid.T, setting *rand.Rand) *history {
 	h := &history{dice: setting, timers: map[fsm.TimerID]time.Duration{}}
 	config := fsm.Config{
-		RefreshCell: h.oneIn(3), Emergency: fsm.Emergency{OnBearer: h.oneIn(4)},
-		Privacy:       fsm.Privacy{RefuseWithoutIndicator: h.oneIn(2), NoLastKnown: h.oneIn(4)},
+		RefreshCell: h.oneIn(3), Emergency: fsm.Emergency{OnBearer: h.oneIn(4), ReportWithin: oneOf(h, 0, 2*time.Second)},
+		Privacy:       fsm.Privacy{RefuseWithoutIndicator: h.oneIn(2), NoLastKnown: h.oneIn(4), EventReportsNeedSubscription: h.oneIn(2)},
 		RequestsPerUE: oneOf(h, 0, 0, 2), DeferredPerUE: oneOf(h, 0, 0, 1),
 	}
+	h.apns = oneOf(h, nil, []string{"fleet"})
 	h.harness, h.closes = fsmtest.New(config, nil), h.oneIn(5)
 	h.oracle = newOracle(config, h.subscription(), func(rule string) {
 		t.Fatalf("broken: %s\n%s\n%s", rule, brief(fmt.Sprintf("%T %+[1]v", config)), h.transcript())
@@ -62,7 +65,10 @@ func newHistory(t *rapid.T, setting *rand.Rand) *history {
 }
 
 func (h *history) move() {
-	switch n := h.dice.IntN(40); {
+	switch n := h.dice.IntN(41); {
+	case n == 40:
+		h.apns = oneOf(h, nil, nil, []string{"fleet"})
+		h.wait(oneOf(h, 0, time.Hour))
 	case n < 7:
 		h.step(h.request())
 	case n < 9:
@@ -126,6 +132,7 @@ func (h *history) wait(d time.Duration) {
 		for _, due := range h.timers {
 			next = min(next, due)
 		}
+		h.requireUrgency(next)
 		effects := h.harness.Advance(next - h.now)
 		h.now = next
 		h.note(nil, effects)

@@ -49,12 +49,13 @@ func (e FromHost) apply(m *Machine) {
 	case mmeadapter.Gone:
 		m.gone(event)
 	case mmeadapter.EmergencyStarted:
-		m.emergencyStarted(event)
+		m.emergencyStarted(event, e.LastKnown)
 	case mmeadapter.EmergencyArrived:
 		m.emergencyArrived(event)
 	case mmeadapter.EmergencyEnded:
 		m.emergencyEnded(event)
 	case mmeadapter.EmergencyHandedOver:
+		m.noteCell(&event.UE)
 		m.emergencyHandedOver(event)
 	default:
 		m.emit(Ignored{"unexpected-host-event"})
@@ -71,7 +72,8 @@ func (m *Machine) observe(ue *mmeadapter.UE) {
 		m.settle()
 		m.lastKnown = nil
 	}
-	m.ue, m.stale = *ue, false
+	m.ue, m.stale, m.cellLeft, m.observed = *ue, false, false, m.now.UnixNano()
+	m.reconsider()
 	if ue.State == mmeadapter.StateDetached && m.call != nil && m.call.state != awaitingAbort {
 		// A host may file an emergency attach so. A real detach comes as Gone.
 		m.ue.State = mmeadapter.StateConnected
@@ -80,9 +82,9 @@ func (m *Machine) observe(ue *mmeadapter.UE) {
 
 func (m *Machine) arrivedInCell() {
 	m.ue.State, m.ue.InHandover = mmeadapter.StateConnected, false
-	m.stale, m.cellSeen = true, m.now
-	if m.positioning != nil && m.reach == nil {
-		// Nothing waits for this, but the answer should name the new cell.
+	m.stale, m.cellLeft, m.cellSeen = true, true, m.now
+	if (m.positioning != nil || m.call != nil) && m.reach == nil {
+		// Nothing waits for this, but an answer or a report should name the new cell.
 		m.cellLookUp = LookUpID(m.nextID())
 		m.emit(LookUp{ID: m.cellLookUp})
 	}
@@ -109,6 +111,11 @@ func (m *Machine) disconnected() {
 }
 
 func (m *Machine) gone(event mmeadapter.Gone) {
+	if event.Moved && m.call != nil && m.call.state != awaitingAbort {
+		// The call goes on at the UE's new node, which reports its release.
+		m.emergencyHandedOver(mmeadapter.EmergencyHandedOver{UE: m.ue, Target: event.Target})
+		return
+	}
 	m.ue.State = mmeadapter.StateDetached
 	why := ueDetached
 	if event.Moved {

@@ -15,6 +15,10 @@ type Machine struct {
 	ue     mmeadapter.UE
 	// stale says that the cell may have changed since the snapshot.
 	stale bool
+	// cellLeft says that it has.
+	cellLeft bool
+	// observed is the time of the snapshot, in Unix nanoseconds to keep a machine small.
+	observed int64
 	// cellSeen is when the cell was last known to be right.
 	cellSeen time.Time
 	// cellLookUp is the last look-up that was made only for the cell.
@@ -28,6 +32,7 @@ type Machine struct {
 	call        *emergency
 	reach       *reach
 	dialogues   dialogues
+	questions   []question
 	positioning *positioning
 	queue       []*queued
 	timers      []timer
@@ -91,6 +96,8 @@ type signal struct {
 	fix     *location.Fix
 	// own says that fix was made to the receiver's order, not shared with it.
 	own bool
+	// methods is the Positioning Data of a positioning that failed.
+	methods []byte
 }
 
 // failure is why a step or a procedure failed, as the requester is told.
@@ -154,7 +161,22 @@ type timer struct {
 	owner actor
 }
 
-func (m *Machine) timeouts() Timers { return m.config.Timers.WithDefaults() }
+// timeouts returns the timers for this UE.
+func (m *Machine) timeouts() Timers {
+	t := m.config.Timers.WithDefaults()
+	slowRadio := m.ue.RAT == mmeadapter.RATNBIoT || m.ue.ExtendedCoverage
+	if slowRadio && m.call == nil && m.inPool(emergencyPool) == 0 {
+		t.Paging += t.Narrowband
+		t.Notification += t.Narrowband
+		t.DelayTolerant += t.Narrowband
+		t.Queue += 2 * t.Narrowband
+	}
+	// A longer sleep is not waited out: a deferred request goes on at Connected.
+	if m.ue.PagingDelay <= t.Queue {
+		t.Paging += max(m.ue.PagingDelay, 0)
+	}
+	return t
+}
 
 func (m *Machine) startTimer(owner actor, after time.Duration) TimerID {
 	id := TimerID(m.nextID())

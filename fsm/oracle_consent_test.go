@@ -11,18 +11,24 @@ import (
 // userTime is how long a user has to answer, and again how long a denial may be late.
 const userTime = 20 * time.Second
 
+// sessionMemory is how long a snapshot may vouch for a session: more than all the
+// waits of one attempt to locate a UE, and far less than a deferred request lives.
+const sessionMemory = 5 * time.Minute
+
 // question is a notification, as the user saw it.
 type question struct {
-	id    fsm.DialogueID
-	about *asked
-	put   time.Duration
-	// delivered needs the host's word, or any answer.
-	delivered                 bool
-	answered, granted, denied bool
+	id       fsm.DialogueID
+	about    *asked
+	verifies bool
+	put      time.Duration
+	// delivered needs the host's word, or any answer. A question is cut off if the
+	// link was lost or the message came back, while the user still had time.
+	delivered, cutOff bool
+	answered, granted bool
 }
 
 // action is the privacy action that binds a request.
-func (o *oracle) action(r *location.Request) location.PrivacyAction {
+func (o *oracle) action(r *location.Request, inSession bool) location.PrivacyAction {
 	if r.Client.Type == location.ClientEmergency || r.Client.Type == location.ClientLawfulIntercept {
 		return location.PrivacyAllowed // TS 23.271 9.5.1, 9.5.2
 	}
@@ -32,7 +38,6 @@ func (o *oracle) action(r *location.Request) location.PrivacyAction {
 	} else if general == location.PrivacyUnspecified {
 		general = location.PrivacyAllowed // TS 29.172 6.2.2
 	}
-	inSession := slices.Contains(o.subscriber.APNs, r.Client.APN)
 	for _, loosest := range []location.PrivacyAction{ // TS 23.271 A.3
 		location.PrivacyAllowed, location.PrivacyNotify, location.PrivacyVerifyAllowOnSilence, location.PrivacyVerifyRefuseOnSilence,
 	} {
@@ -44,17 +49,27 @@ func (o *oracle) action(r *location.Request) location.PrivacyAction {
 }
 
 // consents reports whether a request may have a position now (TS 23.271 9.1.15,
-// steps 3 to 5). Where the user is asked again, the last question counts.
+// steps 3 to 5). A denial to any question is final. Otherwise the last one counts.
 func (o *oracle) consents(r *asked) bool {
+	if o.subscriber.Unauthenticated { // TS 23.271 9.1.16, step 2
+		client := r.Request.Client.Type
+		return r.Request.Target.IMEI != "" && (client == location.ClientEmergency || client == location.ClientLawfulIntercept)
+	}
+	seen, hadSession := o.sessions[r.Request.Client.APN]
+	inSession := hadSession && o.now <= seen+sessionMemory
+	return !r.denied && (o.consentsUnder(r, o.action(&r.Request, false)) || o.consentsUnder(r, o.action(&r.Request, inSession)))
+}
+
+func (o *oracle) consentsUnder(r *asked, action location.PrivacyAction) bool {
 	q := r.question
 	cannotBeTold := !o.subscriber.SupportsNotification || r.Request.Client.Type != location.ClientValueAdded
-	switch o.action(&r.Request) {
+	switch action {
 	case location.PrivacyAllowed:
 		return true
 	case location.PrivacyNotify:
 		return cannotBeTold || q != nil && q.delivered
 	case location.PrivacyVerifyAllowOnSilence:
-		return cannotBeTold || q != nil && q.delivered && !q.denied && (q.answered || o.now >= q.put+userTime)
+		return cannotBeTold || q != nil && q.delivered && !q.cutOff && (q.answered || o.now >= q.put+userTime)
 	case location.PrivacyVerifyRefuseOnSilence:
 		return q != nil && q.granted
 	default:
@@ -62,19 +77,26 @@ func (o *oracle) consents(r *asked) bool {
 	}
 }
 
+func (o *oracle) cutOff(q *question) {
+	if q != nil && !q.answered && o.now < q.put+userTime {
+		q.cutOff = true
+	}
+}
+
 // hear notes a user's answer, and returns the request that it denies, if any. Only
 // the first answer counts, and a result must have the invoke id (TS 24.080 3.6.3).
 func (o *oracle) hear(e fsm.DialogueAnswered) *asked {
 	q := o.questions[e.ID.Transaction]
-	isResult := e.Outcome == fsm.UEGranted || e.Outcome == fsm.UEAcknowledged
-	if q == nil || q.answered || isResult && e.ID != q.id || o.now >= q.put+2*userTime {
+	if i := slices.IndexFunc(o.allQuestions, func(q *question) bool { return q.id == e.ID && !q.answered }); i >= 0 && e.Outcome != fsm.UEReleased {
+		q = o.allQuestions[i]
+	} else if q == nil || q.answered || e.Outcome != fsm.UEReleased && e.Outcome != fsm.UEDenied || o.now >= q.put+2*userTime {
 		return nil
 	}
 	q.delivered, q.answered = true, true
 	q.granted = e.Outcome == fsm.UEGranted && o.now < q.put+userTime
-	q.denied = e.Outcome == fsm.UEDenied && o.action(&q.about.Request) != location.PrivacyNotify
-	if q.denied && q.about.question == q {
-		return q.about
+	if e.Outcome != fsm.UEDenied || !q.verifies {
+		return nil
 	}
-	return nil
+	q.about.denied = true
+	return q.about
 }

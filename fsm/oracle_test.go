@@ -12,6 +12,9 @@ import (
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
+// The defaults of Timers.LowDelay and Timers.Abort.
+const lowDelayTime, abortTime = 10 * time.Second, 2 * time.Second
+
 // oracle judges a machine by its events and effects alone.
 type oracle struct {
 	config     fsm.Config
@@ -19,22 +22,30 @@ type oracle struct {
 	fail       func(rule string)
 	now        time.Duration
 
-	requests  []*asked
-	questions map[uint8]*question
+	requests []*asked
+	// questions holds the newest of allQuestions for each transaction.
+	questions    map[uint8]*question
+	allQuestions []*question
+	// sessions holds when a snapshot last showed each APN.
+	sessions map[string]time.Duration
 	// inUE holds the last request that operation 108 gave to the UE.
 	inUE     map[reference]*asked
 	invokes  map[fsm.DialogueID]int
 	atServer fsm.PositioningID
 
-	caller location.IMSI
+	caller location.IMEI
+	// unreported is when the call began, until its origination is reported.
+	unreported location.Optional[time.Duration]
 	// owed holds the emergency reports that are due, in order.
 	owed []callReport
 }
 
 type asked struct {
 	fsm.Requested
-	question *question
-	answered bool
+	question          *question
+	answered          bool
+	denied            bool
+	came, confirmedAt time.Duration
 	// The stages of a deferred request. It is withdrawn by a cancellation or a
 	// replacement, and has left once its UE is no longer this node's.
 	waiting, confirmed, terminated, withdrawn, left bool
@@ -49,13 +60,13 @@ func referenceOf(d *location.Deferred) reference { return reference{d.Reference.
 
 type callReport struct {
 	event  location.ReportEvent
-	caller location.IMSI
+	caller location.IMEI
 }
 
 func newOracle(config fsm.Config, subscriber mmeadapter.UE, fail func(string)) *oracle {
 	return &oracle{
 		config: config, subscriber: subscriber, fail: fail,
-		questions: map[uint8]*question{}, inUE: map[reference]*asked{}, invokes: map[fsm.DialogueID]int{},
+		sessions: map[string]time.Duration{}, questions: map[uint8]*question{}, inUE: map[reference]*asked{}, invokes: map[fsm.DialogueID]int{},
 	}
 }
 
@@ -70,12 +81,18 @@ func (o *oracle) judge(event fsm.Event, effects []fsm.Effect) {
 	switch e := event.(type) {
 	case fsm.Requested:
 		o.see(&e.UE)
-		o.requests = append(o.requests, &asked{Requested: e})
+		o.requests = append(o.requests, &asked{Requested: e, came: o.now})
 		if e.Request.Type == location.CancelDeferred && !refusedAsAbsent(e.ID, effects) {
 			o.withdrawBefore(o.requests[e.ID-1])
 		}
 	case fsm.FromHost:
 		o.follow(e.Event)
+	case fsm.LookedUp:
+		o.seeSessions(&e.UE)
+	case fsm.InvokeFailed:
+		if q := o.questions[e.ID.Transaction]; q != nil && q.id == e.ID && e.Failure == fsm.NotDelivered {
+			o.cutOff(q)
+		}
 	case fsm.InvokeSent:
 		if q := o.questions[e.ID.Transaction]; q != nil && q.id == e.ID {
 			q.delivered = true
@@ -97,21 +114,33 @@ func (o *oracle) judge(event fsm.Event, effects []fsm.Effect) {
 	for _, effect := range effects {
 		o.judgeEffect(effect)
 	}
-	if r := denied; r != nil && r.confirmed && !r.withdrawn && !r.left {
+	if r := denied; r != nil && r.confirmed && !r.withdrawn && !r.left && o.now < r.confirmedAt+userTime {
 		o.require(r.terminated, "a late denial ends a confirmed request")
+	}
+}
+
+// requireUrgency runs whenever the clock is about to move on to next.
+func (o *oracle) requireUrgency(next time.Duration) {
+	if within := o.config.Emergency.ReportWithin; within > 0 && o.unreported.Set {
+		o.require(next <= o.unreported.Value+within+abortTime, "an origination is reported in time")
+	}
+	for _, r := range o.requests {
+		if q := &r.Request; q.Client.Type == location.ClientEmergency && q.QoS.ResponseTime == location.LowDelay && q.Procedure() == location.Terminating {
+			o.require(r.answered || next <= r.came+lowDelayTime+abortTime, "a low-delay emergency request is answered in time")
+		}
 	}
 }
 
 func refusedAsAbsent(id fsm.RequestID, effects []fsm.Effect) bool {
 	return slices.ContainsFunc(effects, func(effect fsm.Effect) bool {
 		e, ok := effect.(fsm.Answer)
-		return ok && e.ID == id && (e.Answer.Result == location.Detached || e.Answer.Result == location.Suspended)
+		return ok && e.ID == id && (e.Answer.Result == location.Detached || e.Answer.Result == location.Suspended || e.Answer.Result == location.UnknownUE)
 	})
 }
 
 func (o *oracle) withdrawBefore(newer *asked) {
 	for _, r := range o.requests[:newer.ID-1] {
-		r.withdrawn = r.withdrawn || r.UE.Identity == newer.UE.Identity && referenceOf(&r.Request.Deferred) == referenceOf(&newer.Request.Deferred)
+		r.withdrawn = r.withdrawn || r.answered && r.UE.Identity == newer.UE.Identity && referenceOf(&r.Request.Deferred) == referenceOf(&newer.Request.Deferred)
 	}
 }
 
@@ -126,12 +155,12 @@ func (o *oracle) follow(event mmeadapter.Event) {
 	switch e := event.(type) {
 	case mmeadapter.EmergencyStarted:
 		if o.see(&e.UE); o.caller == "" && (e.Bearer || !onBearer) {
-			o.caller = e.UE.Identity.IMSI
+			o.caller, o.unreported = e.UE.Identity.IMEI, location.Some(o.now)
 			o.owed = append(o.owed, callReport{location.EmergencyOrigination, o.caller})
 		}
 	case mmeadapter.EmergencyArrived:
 		o.see(&e.UE)
-		o.caller = e.UE.Identity.IMSI
+		o.caller = e.UE.Identity.IMEI
 	case mmeadapter.EmergencyEnded:
 		if onBearer || !e.Bearer {
 			o.endCall(location.EmergencyRelease)
@@ -139,7 +168,16 @@ func (o *oracle) follow(event mmeadapter.Event) {
 	case mmeadapter.EmergencyHandedOver:
 		o.endCall(location.EmergencyHandover)
 		o.leave("")
+	case mmeadapter.Released:
+		for _, q := range o.questions {
+			if e.Cause == mmeadapter.ReleaseOther {
+				o.cutOff(q)
+			}
+		}
 	case mmeadapter.Gone:
+		if e.Moved {
+			o.endCall(location.EmergencyHandover)
+		}
 		o.endCall(location.EmergencyRelease)
 		o.leave("")
 	}
@@ -147,15 +185,22 @@ func (o *oracle) follow(event mmeadapter.Event) {
 
 // see notes whose the handle is now. Anyone else has gone.
 func (o *oracle) see(ue *mmeadapter.UE) {
-	if o.caller != ue.Identity.IMSI {
+	if o.caller != ue.Identity.IMEI {
 		o.endCall(location.EmergencyRelease)
 	}
-	o.leave(ue.Identity.IMSI)
+	o.leave(ue.Identity.IMEI)
+	o.seeSessions(ue)
 }
 
-func (o *oracle) leave(except location.IMSI) {
+func (o *oracle) seeSessions(ue *mmeadapter.UE) {
+	for _, apn := range ue.APNs {
+		o.sessions[apn] = o.now
+	}
+}
+
+func (o *oracle) leave(except location.IMEI) {
 	for _, r := range o.requests {
-		r.left = r.left || r.UE.Identity.IMSI != except
+		r.left = r.left || r.UE.Identity.IMEI != except
 	}
 }
 
@@ -174,8 +219,12 @@ func (o *oracle) judgeEffect(effect fsm.Effect) {
 	case fsm.Notify:
 		r := o.requests[e.Notification.Client.ServiceType.Value-1]
 		o.require(r.Request.Client.Type == location.ClientValueAdded, "only a value added client is shown to the user")
-		r.question = &question{id: e.ID, about: r, put: o.now}
-		o.questions[e.ID.Transaction] = r.question
+		r.question = &question{id: e.ID, about: r, verifies: e.Notification.Action != location.PrivacyNotify, put: o.now}
+		if again := o.questions[e.ID.Transaction]; again != nil && again.id == e.ID {
+			// The same one, sent again. A plain notification needs only the host's first word.
+			again.answered, r.question.delivered = true, again.delivered && !again.verifies
+		}
+		o.questions[e.ID.Transaction], o.allQuestions = r.question, append(o.allQuestions, r.question)
 	case fsm.StartReporting:
 		r := o.requests[numberIn(&e.Deferred)-1]
 		o.require(o.consents(r) && !r.left, "no operation 108 without consent")
@@ -207,13 +256,16 @@ func (o *oracle) judgeOrder(e *fsm.StartPositioning) {
 	o.atServer = e.ID
 	switch number := e.Order.ServiceType.Value; {
 	case number == 0:
-		o.require(o.caller == e.UE.Identity.IMSI, "the network locates only an emergency caller")
+		o.require(o.caller == e.UE.Identity.IMEI, "the network locates only an emergency caller")
+	case number == unorderedEvent:
+		o.require(!o.config.Privacy.EventReportsNeedSubscription || o.subscriber.MORights&location.MayTransfer != 0,
+			"no positioning for an event report with neither a request nor a subscription")
 	case number >= ownRequest:
 		needs := location.MORights(number - ownRequest)
 		o.require(o.subscriber.MORights&needs == needs, "no positioning without a subscription")
 	default:
 		r := o.requests[number-1]
-		o.require(o.consents(r) && r.UE.Identity.IMSI == e.UE.Identity.IMSI, "no request to the E-SMLC without consent")
+		o.require(o.consents(r) && r.UE.Identity.IMEI == e.UE.Identity.IMEI, "no request to the E-SMLC without consent")
 	}
 }
 
@@ -225,9 +277,6 @@ func (o *oracle) judgeAnswer(e *fsm.Answer) {
 	if r.waiting = (e.Answer.Deferred || e.Answer.Delayed) && r.Request.Type != location.CancelDeferred; r.waiting {
 		o.withdrawBefore(r)
 	}
-	if e.IfUndelivered != nil {
-		o.judgeReport(e.IfUndelivered)
-	}
 }
 
 func (o *oracle) judgeReport(e *fsm.Report) {
@@ -235,14 +284,18 @@ func (o *oracle) judgeReport(e *fsm.Report) {
 	number, err := strconv.Atoi(e.GMLC)
 	switch {
 	case report.Event.IsEmergency():
-		o.require(len(o.owed) > 0 && o.owed[0] == callReport{report.Event, report.UE.IMSI}, "a call has one origination, then one ending")
-		o.owed = o.owed[1:]
+		o.require(report.UE.IMSI == "" || !o.subscriber.Unauthenticated, "a claimed IMSI is never reported")
+		o.require(len(o.owed) > 0 && o.owed[0] == callReport{report.Event, report.UE.IMEI}, "a call has one origination, then one ending")
+		if o.owed = o.owed[1:]; !slices.ContainsFunc(o.owed, func(r callReport) bool { return r.event == location.EmergencyOrigination }) {
+			o.unreported.Set = false
+		}
 	case err == nil:
 		r := o.requests[number-1]
 		o.require(report.Fix.IsZero() && report.Cell.IsZero() && report.TAI.IsZero() || o.consents(r), "no position in a report without consent")
 		revoked := r.confirmed && !r.terminated && report.Termination == location.TerminatedByPrivacy
 		o.require(!r.withdrawn && (r.waiting || revoked), "a deferred request is reported once, after its answer and unless withdrawn")
 		r.waiting, r.confirmed, r.terminated = false, report.Events == location.Activated, report.Termination != location.NotTerminated
+		r.confirmedAt = o.now
 		o.require(r.confirmed != r.terminated, "a report confirms, or gives a cause")
 	case report.Event == location.MobileOriginated:
 		o.require(o.subscriber.MORights&location.MayTransfer != 0, "no transfer without a subscription")

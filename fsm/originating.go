@@ -43,18 +43,22 @@ type originating struct {
 	session *session
 	id      DialogueID
 	request location.MORequest
+	// ordered says that this node asked the UE for event reports with estimates.
+	ordered bool
 	started time.Time
 	gmlc    string
 	receipt ReportID
 	reply   Reply
 	located bool
+	// methods is the Positioning Data of a positioning that failed.
+	methods []byte
 }
 
 func (*originating) rank() rank { return rankNormal }
 func (*originating) pool() pool { return originatingPool }
 
 func (m *Machine) startOriginating(s *session, e *Invoked) *originating {
-	o := &originating{part: originatingTable.begin(), session: s, id: e.ID, request: e.Request, started: m.now}
+	o := &originating{part: originatingTable.begin(), session: s, id: e.ID, request: e.Request, ordered: e.EstimatesOrdered, started: m.now}
 	m.enlist(o)
 	m.fire(&o.part, accepted)
 	m.reachUE(o) // for the snapshot, with the subscription and the cell
@@ -83,7 +87,7 @@ func (o *originating) on(m *Machine, s signal) {
 		o.finish(m, replyResults[o.reply.Outcome])
 	default:
 		if was == awaitingFix && o.concernsDeferred() {
-			m.emit(o.report(m, nil)) // the event is news even with no estimate
+			o.send(m, o.report(m, nil)) // the event is news even with no estimate
 		}
 		if was == awaitingReceipt && o.transfers() {
 			m.emit(CancelReport{ID: o.receipt}) // the user no longer wants it sent
@@ -120,12 +124,30 @@ func (o *originating) authorize(m *Machine) {
 		o.awaitReceipt(m, nil)
 	case o.request.Type == location.MOEventReport && !o.request.Estimate.IsZero():
 		o.forwardEvent(m, &location.Fix{Shape: o.request.Estimate, Velocity: o.request.VelocityEstimate, Time: m.now})
-	case o.request.Type == location.MOEventReport && !o.request.EstimateWanted:
+	case o.request.Type == location.MOEventReport && !o.wantsEstimate(m):
 		o.forwardEvent(m, nil)
 	default:
 		m.fire(&o.part, needsFix)
 		m.position(o, o.order())
 	}
+}
+
+// wantsEstimate reports whether the network positions the UE for an event report. A
+// UE need not repeat what the request asked for, and a periodic one always asks
+// (9.1.19.1, step 14).
+func (o *originating) wantsEstimate(m *Machine) bool {
+	r := &o.request
+	if m.config.Privacy.EventReportsNeedSubscription && !o.ordered && m.ue.MORights&location.MayTransfer == 0 {
+		return false
+	}
+	return r.EstimateWanted || !r.EstimateDeclined && (o.ordered || r.Event == location.PeriodicEvent)
+}
+
+func (o *originating) send(m *Machine, report Report) {
+	if o.concernsDeferred() {
+		m.confirmBefore(&o.request)
+	}
+	m.emit(report)
 }
 
 func (o *originating) order() Order {
@@ -143,6 +165,7 @@ func (o *originating) order() Order {
 
 func (o *originating) positioned(m *Machine, s *signal) {
 	fix := o.usable(m, s)
+	o.methods = s.methods
 	switch {
 	case o.request.Type == location.MOEventReport:
 		o.forwardEvent(m, fix)
@@ -191,7 +214,7 @@ func (o *originating) forwardEvent(m *Machine, fix *location.Fix) {
 	if m.reachable() {
 		o.on(m, signal{trigger: reached}) // so that the reply goes first
 	}
-	m.emit(report)
+	o.send(m, report)
 }
 
 // awaitReceipt answers the UE only after the GMLC has (9.2.6, steps 13 and 14).
@@ -200,7 +223,7 @@ func (o *originating) awaitReceipt(m *Machine, fix *location.Fix) {
 	report := o.report(m, fix)
 	o.receipt = ReportID(m.nextID())
 	report.Receipt = o.receipt
-	m.emit(report)
+	o.send(m, report)
 	o.timer = m.startTimer(o, m.timeouts().Receipt)
 }
 
@@ -236,7 +259,7 @@ func (o *originating) report(m *Machine, fix *location.Fix) Report {
 	if fix != nil || !o.concernsDeferred() {
 		report.Cell = m.ue.Cell
 	}
-	if fix != nil {
+	if report.Fix.PositioningData = o.methods; fix != nil {
 		report.Fix, o.located = *fix, true
 	}
 	return Report{GMLC: o.gmlc, Report: report}

@@ -19,17 +19,22 @@ var positioningTable = newTable("positioning", []row{
 	{from{awaitingResponse}, handedOver, awaitingAbort},
 	{from{awaitingResponse, awaitingAbort}, answered, ended},
 	{from{awaitingResponse, awaitingAbort}, expired, ended},
-	{from{awaitingUE, awaitingCell, awaitingResponse}, failed, ended},
-	{from{awaitingUE, awaitingCell, awaitingResponse, awaitingAbort}, withdrawn, ended},
+	{from{awaitingResponse}, dataHeld, awaitingDelivery},
+	{from{awaitingDelivery}, reached, ended},
+	{from{awaitingUE, awaitingCell, awaitingResponse, awaitingDelivery}, failed, ended},
+	{from{awaitingUE, awaitingCell, awaitingResponse, awaitingAbort, awaitingDelivery}, withdrawn, ended},
 })
 
 const (
 	awaitingCell     state = "awaitingCell"
 	awaitingResponse state = "awaitingResponse"
 	awaitingAbort    state = "awaitingAbort"
+	// awaitingDelivery follows a response that has overtaken its assistance data.
+	awaitingDelivery state = "awaitingDelivery"
 
 	cellUnsure trigger = "cellUnsure"
 	cellKnown  trigger = "cellKnown"
+	dataHeld   trigger = "dataHeld"
 	serverLost trigger = "serverLost"
 	// salvaged ends the wait for an abort, with any fix that it returned.
 	salvaged trigger = "salvaged"
@@ -72,7 +77,9 @@ func (p *positioning) on(m *Machine, s signal) {
 	case s.trigger == reached && p.state == awaitingUE:
 		p.ueReached(m)
 	case s.trigger == reached:
-		p.flush(m)
+		if p.flush(m); p.state == awaitingDelivery {
+			p.delivered(m, reached)
+		}
 	case s.trigger == unreached && p.state != awaitingAbort:
 		p.abort(m, failed)
 		m.failOrders(s.failure)
@@ -85,7 +92,7 @@ func (p *positioning) on(m *Machine, s signal) {
 		m.broadcast(signal{trigger: salvaged})
 	default:
 		p.abort(m, expired)
-		m.failOrder(p.placed, positioningTimedOut)
+		m.failOrder(p.placed, positioningTimedOut, nil)
 	}
 }
 
@@ -101,7 +108,7 @@ func (p *positioning) ueReached(m *Machine) {
 
 func (m *Machine) cellReported(event mmeadapter.CellReported) {
 	if !event.Cell.IsZero() {
-		m.ue.Cell, m.cellSeen = event.Cell, m.now
+		m.ue.Cell, m.cellLeft, m.cellSeen = event.Cell, false, m.now
 	}
 	if !event.TAI.IsZero() {
 		m.ue.TAI = event.TAI
@@ -159,14 +166,25 @@ func (e Positioned) apply(m *Machine) {
 		m.fire(&p.part, serverLost)
 		p.relay = relay{}
 		m.reachUE(p)
+	case e.Outcome == ServerAnswered && p.placed.order.Assistance && len(p.held) > 0:
+		m.fire(&p.part, dataHeld)
 	case e.Outcome == ServerAnswered && p.placed.order.Assistance:
-		p.end(m, answered)
-		m.dequeue(p.placed)
-		m.send(signal{to: p.placed.owner, trigger: succeeded, own: true})
+		p.delivered(m, answered)
 	default:
 		p.end(m, answered)
-		m.failOrder(p.placed, serverFailures[min(e.Outcome, NoCell)])
+		m.failOrder(p.placed, serverFailures[min(e.Outcome, NoCell)], e.Fix.PositioningData)
 	}
+}
+
+// delivered ends an order for assistance data, which succeeds only if none was lost.
+func (p *positioning) delivered(m *Machine, on trigger) {
+	p.end(m, on)
+	if p.lostPayload {
+		m.failOrder(p.placed, hostFailed, nil)
+		return
+	}
+	m.dequeue(p.placed)
+	m.send(signal{to: p.placed.owner, trigger: succeeded, own: true})
 }
 
 // abort ends the positioning before the location server has.

@@ -94,6 +94,7 @@ func (m *Machine) retire(p procedure, record location.Record) {
 }
 
 func (m *Machine) dismiss(p procedure) {
+	m.forgetQuestions(p)
 	m.leaveSteps(p)
 	m.procedures = slices.DeleteFunc(m.procedures, func(other procedure) bool { return other == p })
 }

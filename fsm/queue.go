@@ -35,25 +35,33 @@ func (m *Machine) withdrawOrder(owner procedure) {
 	}
 }
 
+// expireOrder lets the location server know of a timeout, if owner's own timer has
+// only just beaten T3x01.
+func (m *Machine) expireOrder(owner procedure) {
+	if p := m.positioning; p != nil && p.placed.owner == owner && p.state == awaitingResponse && !m.now.Before(p.deadline) {
+		p.abort(m, expired)
+	}
+}
+
 func (m *Machine) dequeue(q *queued) {
 	m.stopTimer(q.timer)
 	m.queue = slices.DeleteFunc(m.queue, func(other *queued) bool { return other == q })
 }
 
-func (m *Machine) failOrder(q *queued, why failure) {
+func (m *Machine) failOrder(q *queued, why failure, methods []byte) {
 	if slices.Contains(m.queue, q) {
 		m.dequeue(q)
-		m.send(signal{to: q.owner, trigger: failed, failure: why})
+		m.send(signal{to: q.owner, trigger: failed, failure: why, methods: methods})
 	}
 }
 
 func (m *Machine) failOrders(why failure) {
 	for len(m.queue) > 0 {
-		m.failOrder(m.queue[0], why)
+		m.failOrder(m.queue[0], why, nil)
 	}
 }
 
-func (q *queued) on(m *Machine, _ signal) { m.failOrder(q, queueTooLong) }
+func (q *queued) on(m *Machine, _ signal) { m.failOrder(q, queueTooLong, nil) }
 
 // advancePositioning ends a positioning that is of no more use or stands in the
 // way of an emergency, and starts the next.

@@ -178,7 +178,9 @@ func (e LookedUp) apply(m *Machine) {
 	r := m.reach
 	switch {
 	case e.ID == m.cellLookUp && e.Failure == NoFailure && sameSubscriber(&m.ue, &e.UE):
-		m.noteCell(&e.UE)
+		if m.noteCell(&e.UE); m.call != nil && (m.call.state == awaitingEnd || m.call.state == awaitingLateFix) {
+			m.call.keep(m) // for the release that a restart may have to report
+		}
 	case r == nil || r.lookUp != e.ID:
 		m.emit(Ignored{"late-look-up"})
 	case e.Failure == HostError && r.state != awaitingSnapshot:

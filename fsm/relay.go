@@ -18,11 +18,13 @@ const (
 type relay struct {
 	held     []SendDownlink
 	sequence uint32
+	// lostPayload says that a downlink payload never reached the UE.
+	lostPayload bool
 }
 
 // relaying returns the positioning that a payload belongs to, if it is open.
 func (m *Machine) relaying(payload *Payload) *positioning {
-	if p := m.positioning; p != nil && p.id == payload.Positioning && p.state == awaitingResponse {
+	if p := m.positioning; p != nil && p.id == payload.Positioning && (p.state == awaitingResponse || p.state == awaitingDelivery) {
 		return p
 	}
 	m.emit(Ignored{"stray-payload"})
@@ -56,13 +58,14 @@ func (e DownlinkFailed) apply(m *Machine) {
 	case e.Failure == UnknownUE:
 		p.abort(m, failed)
 		m.failOrders(ueDetached)
-	case e.Failure == NotConnected && !e.Sent.Resent:
+	case (e.Failure == NotConnected || e.Failure == NotDelivered) && !e.Sent.Resent:
 		m.disconnected()
 		e.Sent.Resent = true
 		p.hold(m, e.Sent)
 	default:
 		// The server times out and may try another method (TS 29.171 6.2.2.1).
 		m.emit(Ignored{"undeliverable-payload"})
+		p.lostPayload = true
 	}
 }
 
@@ -74,10 +77,11 @@ func (p *positioning) hold(m *Machine, send SendDownlink) {
 	}
 	if len(p.held) == heldPayloads || octets > heldOctets {
 		m.emit(Ignored{"payload-overflow"})
+		p.lostPayload = true
 		return
 	}
-	place, _ := slices.BinarySearchFunc(p.held, send, func(a, b SendDownlink) int { return cmp.Compare(a.Sequence, b.Sequence) })
-	p.held = slices.Insert(p.held, place, send)
+	p.held = append(p.held, send)
+	slices.SortStableFunc(p.held, func(a, b SendDownlink) int { return cmp.Compare(a.Sequence, b.Sequence) })
 	m.reachUE(p)
 }
 

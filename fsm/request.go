@@ -14,9 +14,12 @@ type requester struct {
 	gmlc    string
 	request location.Request
 	started time.Time
+	// applied is the privacy action of the last privacy step, while that holds.
+	applied location.PrivacyAction
 }
 
-func (r *requester) rank() rank { return rankOf(&r.request) }
+func (r *requester) asker() *requester { return r }
+func (r *requester) rank() rank        { return rankOf(&r.request) }
 
 func (r *requester) pool() pool {
 	return [...]pool{commercialPool, commercialPool, rankLawfulIntercept: lawfulInterceptPool, rankEmergency: emergencyPool}[r.rank()]
@@ -58,7 +61,7 @@ func (e Requested) apply(m *Machine) {
 	case !m.hasRoomIn(r.pool()):
 		why = tooBusy
 	default:
-		m.startTerminating(&r, e.LastKnown)
+		m.startTerminating(&r, e.LastKnown, e.DeferredFull)
 	}
 	if why != (failure{}) {
 		m.answerAtOnce(&r, why.answer())

@@ -63,6 +63,7 @@ func (c *emergency) keep(m *Machine) {
 func (c *emergency) restore(kept *Call) {
 	c.caller, c.started, c.settled = kept.Caller, kept.Started, kept.Started
 	c.reported, c.gmlc, c.initial, c.located = kept.Reported, kept.GMLC, kept.Initial, kept.Initial != nil
+	c.latest = kept.Initial
 	if kept.Target != nil {
 		c.reportsTarget, c.target = true, *kept.Target
 	}
@@ -74,7 +75,7 @@ func (e Resumed) apply(m *Machine) {
 		return
 	}
 	if !e.Call.Reported {
-		m.emergencyStarted(mmeadapter.EmergencyStarted{UE: e.UE, Bearer: true})
+		m.emergencyStarted(mmeadapter.EmergencyStarted{UE: e.UE, Bearer: true}, nil)
 		return
 	}
 	if call := m.callFor(&e.UE); m.fire(&call.part, resumed) {

@@ -11,7 +11,10 @@ var terminatingTable = newTable("terminating", []row{
 	{from{begun}, accepted, awaitingConsent},
 	{from{awaitingConsent}, consented, awaitingFix},
 	{from{awaitingConsent}, needsNoFix, ended},
+	{from{awaitingConsent, awaitingFix}, asleep, ended},
+	{from{awaitingFix}, sessionEnded, awaitingConsent},
 	{from{awaitingFix}, succeeded, ended},
+	{from{awaitingFix}, expired, ended},
 	{from{awaitingFix}, handedOver, awaitingAbort},
 	{from{awaitingAbort}, finished, ended},
 	{from{awaitingConsent, awaitingFix}, denied, ended},
@@ -33,13 +36,16 @@ type terminating struct {
 	part
 	requester
 	lastKnown *location.Fix
+	// mayWait says that it can become a delayed request, if the UE falls asleep.
+	mayWait bool
 }
 
-func (m *Machine) startTerminating(r *requester, lastKnown *location.Fix) {
+func (m *Machine) startTerminating(r *requester, lastKnown *location.Fix, deferredFull bool) {
 	t := m.spares.terminating.take(terminating{part: terminatingTable.begin(), requester: *r, lastKnown: lastKnown})
+	t.mayWait = offersDelay(&r.request) && !deferredFull
 	m.enlist(t)
 	m.fire(&t.part, accepted)
-	m.askConsent(t, &t.request)
+	m.askConsent(t, &t.requester)
 }
 
 func (t *terminating) on(m *Machine, s signal) {
@@ -51,16 +57,31 @@ func (t *terminating) on(m *Machine, s signal) {
 		}
 	case s.trigger == consented && was == awaitingConsent:
 		t.locate(m)
+	case s.trigger == sessionEnded && (was == awaitingConsent || was == awaitingFix):
+		if was == awaitingFix {
+			m.fire(&t.part, sessionEnded)
+		}
+		m.leaveSteps(t)
+		m.askConsent(t, &t.requester)
+	case s.trigger == failed && t.waitsAfter(m, s.failure) && m.fire(&t.part, asleep):
+		m.delay(t)
 	case s.trigger == handedOver && t.rank() != rankEmergency:
 	case !m.fire(&t.part, s.trigger):
 	case s.trigger == handedOver:
 		m.withdrawOrder(t)
 	case s.trigger == succeeded:
-		t.finish(m, t.answerWith(m, s.fix, s.own), nil)
+		t.finish(m, t.answerWith(m, s.fix, s.own))
 	case s.trigger == failed && was == awaitingFix:
-		t.finish(m, t.fallBack(m, s.failure), nil)
+		answer := t.fallBack(m, s.failure)
+		if answer.Result != location.Success {
+			answer.Fix.PositioningData = s.methods
+		}
+		t.finish(m, answer)
+	case s.trigger == expired:
+		m.expireOrder(t)
+		t.finish(m, t.answerAtHand(m, positioningTimedOut))
 	default:
-		t.finish(m, s.failure.answer(), nil)
+		t.finish(m, s.failure.answer())
 	}
 }
 
@@ -78,11 +99,16 @@ func (t *terminating) locate(m *Machine) {
 	default:
 		// With no initial location yet, the next fix of the call is it.
 		m.fire(&t.part, consented)
+		if t.rank() == rankEmergency && t.request.QoS.ResponseTime == location.LowDelay {
+			// It may be queued behind a slower fix, such as the call's first.
+			t.timer = m.startTimer(t, m.timeouts().LowDelay)
+		}
+		m.doubtSession(&t.requester)
 		m.position(t, orderFor(&t.request))
 		return
 	}
 	m.fire(&t.part, needsNoFix)
-	t.finish(m, answer, nil)
+	t.finish(m, answer)
 }
 
 func (t *terminating) answerWith(m *Machine, made *location.Fix, own bool) location.Answer {
@@ -100,7 +126,7 @@ func (t *terminating) answerWith(m *Machine, made *location.Fix, own bool) locat
 
 // servingCell returns the UE's cell, unless the UE may have left it.
 func (m *Machine) servingCell() location.Cell {
-	if m.ue.State != mmeadapter.StateConnected {
+	if m.ue.State != mmeadapter.StateConnected || m.cellLeft {
 		return location.Cell{}
 	}
 	return m.ue.Cell
@@ -114,28 +140,41 @@ func (t *terminating) fallBack(m *Machine, why failure) location.Answer {
 			return answer
 		}
 	}
-	answer := why.answer()
-	if t.rank() == rankEmergency {
-		answer.Cell = m.servingCell() // a rescuer can start from the cell
+	return why.answer()
+}
+
+// waitsAfter reports whether a failure turns the request into a delayed one
+// (9.1.15, step 2a). A last known location that the client takes comes first.
+func (t *terminating) waitsAfter(m *Machine, why failure) bool {
+	hasAnswer := t.state == awaitingFix && t.fallBack(m, why).Result == location.Success
+	fellAsleep := why == pagingFailed || why == uePowerSaving || why.reason == connectionLost.reason
+	referenceTaken := t.request.Deferred.Reference.Set && m.findDeferred(&t.requester) != nil
+	return t.mayWait && fellAsleep && !hasAnswer && !referenceTaken && m.inPool(deferredPool) < m.config.deferredPerUE()
+}
+
+// answerAtHand answers an emergency request that cannot wait for a new fix.
+func (t *terminating) answerAtHand(m *Machine, why failure) location.Answer {
+	if fix := m.atHand(t.lastKnown); fix != nil {
+		return t.answerWith(m, fix, false)
 	}
-	return answer
+	return t.fallBack(m, why)
 }
 
 // answerHandover answers a request that was pending when its emergency call was
-// handed over (9.4.5.4.2, step 8a).
-func (t *terminating) answerHandover(m *Machine, fix *location.Fix, target location.Node, ifUndelivered *Report) {
+// handed over, with any estimate obtained so far (9.4.5.4.2, step 8a).
+func (t *terminating) answerHandover(m *Machine, target location.Node) {
 	m.fire(&t.part, finished)
-	answer := t.fallBack(m, ueMoved)
-	if fix != nil {
-		answer = t.answerWith(m, fix, false)
-	}
+	answer := t.answerAtHand(m, ueMoved)
 	answer.Target = target
-	t.finish(m, answer, ifUndelivered)
+	t.finish(m, answer)
 }
 
-func (t *terminating) finish(m *Machine, answer location.Answer, ifUndelivered *Report) {
+func (t *terminating) finish(m *Machine, answer location.Answer) {
+	if t.rank() == rankEmergency && answer.Result != location.Success && answer.Reason != nodeClosing.reason {
+		answer.Cell = m.servingCell() // a rescuer can start from the cell
+	}
 	record := t.record(m, location.Terminating, answer.Result)
 	record.Located = !answer.Fix.Shape.IsZero()
 	m.retire(t, record)
-	m.emit(Answer{ID: t.id, Answer: answer, IfUndelivered: ifUndelivered})
+	m.emit(Answer{ID: t.id, Answer: answer})
 }

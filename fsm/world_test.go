@@ -12,7 +12,11 @@ import (
 // A request's number is its service type, which notifications and orders repeat. A
 // deferred one also has it as the name of its GMLC and in its trigger. A UE's own
 // request has ownRequest plus the right that it needs.
-const ownRequest = 1 << 20
+// An event report that this node did not order has unorderedEvent.
+const (
+	ownRequest     = 1 << 20
+	unorderedEvent = 1 << 21
+)
 
 func oneOf[T any](h *history, choices ...T) T { return choices[h.dice.IntN(len(choices))] }
 
@@ -30,21 +34,22 @@ func someFix() *location.Fix {
 func (h *history) subscription() mmeadapter.UE {
 	all := location.MayLocateSelf | location.MayGetAssistance | location.MayTransfer
 	return mmeadapter.UE{
-		SupportsNotification: !h.oneIn(8), APNs: oneOf(h, nil, []string{"fleet"}),
-		MORights: oneOf(h, all, all, 0, all&^location.MayLocateSelf, all&^location.MayTransfer, all&^location.MayGetAssistance),
+		SupportsNotification: !h.oneIn(8), Unauthenticated: h.oneIn(12),
+		MORights:             oneOf(h, all, all, 0, all&^location.MayLocateSelf, all&^location.MayTransfer, all&^location.MayGetAssistance),
 	}
 }
 
 func (h *history) snapshot() mmeadapter.UE {
 	ue := h.subscriber
 	ue.Identity.IMSI, ue.State, ue.InHandover = "001011", mmeadapter.StateConnected, h.oneIn(16)
-	ue.Cell.ID = 1
+	ue.Cell.ID, ue.APNs = 1, h.apns
 	if h.oneIn(4) {
 		ue.State = mmeadapter.State(h.dice.IntN(5))
 	}
 	if h.oneIn(40) {
 		ue.Identity.IMSI = "001012" // the host has given the handle to another UE
 	}
+	ue.Identity.IMEI = "35200000" + location.IMEI(ue.Identity.IMSI)
 	return ue
 }
 
@@ -52,14 +57,15 @@ func (h *history) request() fsm.Event {
 	number := uint32(len(h.requests) + 1)
 	e := fsm.Requested{ID: fsm.RequestID(number), UE: h.snapshot(), LastKnown: oneOf(h, nil, someFix()), DeferredFull: h.oneIn(30)}
 	r := &e.Request
+	r.Target = oneOf(h, e.UE.Identity, location.Identity{IMSI: e.UE.Identity.IMSI})
 	r.Type = oneOf(h, location.Current, location.Current, location.CurrentOrLastKnown, location.CurrentOrLastKnown, location.Initial, location.NotificationOnly)
 	r.Client = location.Client{Type: location.ClientValueAdded, ServiceType: location.Some(number)}
 	if h.oneIn(3) {
 		r.Client.Type = oneOf(h, location.ClientEmergency, location.ClientOperator, location.ClientLawfulIntercept)
 	}
 	r.Privacy.NonSession = oneOf(h, location.PrivacyVerifyAllowOnSilence, location.PrivacyAction(h.dice.IntN(6)), location.PrivacyAction(h.dice.IntN(6)))
-	if h.oneIn(5) {
-		r.Privacy.Session, r.Client.APN = location.PrivacyAction(h.dice.IntN(6)), oneOf(h, "fleet", "other")
+	if h.oneIn(3) {
+		r.Privacy.Session, r.Client.APN = location.PrivacyAction(h.dice.IntN(6)), oneOf(h, "fleet", "fleet", "other")
 	}
 	r.HighPriority, r.QoS.VerticalRequested = h.oneIn(4), h.oneIn(3)
 	r.QoS.ResponseTime = oneOf(h, location.LowDelay, location.DelayTolerant)
@@ -118,7 +124,13 @@ func (h *history) fromUE() fsm.Event {
 		needs = location.MayLocateSelf
 	}
 	r.ServiceType = location.Some(ownRequest + uint32(needs))
-	return fsm.Invoked{ID: fsm.DialogueID{Transaction: transaction, Invoke: int8(h.dice.IntN(3))}, Opens: !h.oneIn(3), Request: r}
+	ordered := h.oneIn(2)
+	if r.Type == location.MOEventReport && !ordered {
+		r.ServiceType.Value = unorderedEvent
+	}
+	r.Reference, r.Event = location.Some(oneOf[uint8](h, 1, 2)), oneOf(h, location.PeriodicEvent, location.MotionEvent)
+	id := fsm.DialogueID{Transaction: transaction, Invoke: int8(h.dice.IntN(3))}
+	return fsm.Invoked{ID: id, Opens: !h.oneIn(3), Request: r, EstimatesOrdered: ordered}
 }
 
 func (h *history) fromHost() mmeadapter.Event {
@@ -177,12 +189,19 @@ func (h *history) dialogueReplies(id fsm.DialogueID, failure fsm.HostFailure, us
 	if failure != fsm.NoFailure {
 		return []fsm.Event{fsm.InvokeFailed{ID: id, Failure: failure}}
 	}
+	if h.oneIn(12) {
+		return []fsm.Event{fsm.InvokeSent{ID: id}, fsm.InvokeFailed{ID: id, Failure: fsm.NotDelivered}}
+	}
 	answer := fsm.DialogueAnswered{ID: id, Outcome: usual, StillOpen: h.oneIn(8)}
 	if h.oneIn(4) {
 		answer.Outcome = fsm.DialogueOutcome(h.dice.IntN(5))
 	}
 	if h.oneIn(12) {
 		answer.ID.Invoke++
+	}
+	if h.oneIn(6) {
+		// The radio link drops while the user makes up their mind.
+		return []fsm.Event{fsm.InvokeSent{ID: id}, fsm.FromHost{Event: mmeadapter.Released{}}, fsm.FromHost{Event: mmeadapter.Connected{}}, answer}
 	}
 	if h.oneIn(2) {
 		// The host takes the message at once, and the user takes their time.

@@ -104,15 +104,15 @@ func TestPendingAnswerCarriesTheHandover(t *testing.T) {
 				answer := pending()
 				l.wantEstimate(answer, fix, 0)
 				l.wantAtESMLC(2, 1)
-				named, reports := target.node, 1
+				l.wantHandover(lcstest.LabMME, target.reported()) // nobody acknowledges the answer
+				named := target.node
 				if !target.inAnswer {
-					l.wantHandover(lcstest.LabMME, target.reported())
-					named, reports = location.Node{}, 2
+					named = location.Node{}
 				}
 				if !reflect.DeepEqual(answer.Answer.Target, named) {
 					l.Errorf("the answer names %+v, want %+v", answer.Answer.Target, named)
 				}
-				l.atRest(reports)
+				l.atRest(2)
 			})
 		})
 	}
@@ -121,7 +121,10 @@ func TestPendingAnswerCarriesTheHandover(t *testing.T) {
 func TestPendingAnswerNamesTheTargetWithoutAnEstimate(t *testing.T) {
 	for abort, takes := range map[lcstest.AbortBehaviour]time.Duration{lcstest.AbortWithCause: 0, lcstest.AbortSilent: 2 * time.Second} {
 		inLab(t, func(l *lab) {
-			ue := l.callFromOne()
+			l.esmlc.SetPlan(failingPlan())
+			ue := l.host.UE(1)
+			ue.StartEmergency()
+			l.report(location.EmergencyOrigination)
 			l.esmlc.SetPlan(lcstest.Plan{Silent: true, OnAbort: abort})
 			pending, start := l.ask(requestFor(1, location.ClientEmergency)), time.Now()
 			ue.HandOverEmergency(targetMME())
@@ -129,12 +132,27 @@ func TestPendingAnswerNamesTheTargetWithoutAnEstimate(t *testing.T) {
 				l.Errorf("answered %+v", got)
 			}
 			l.wantElapsed(start, takes)
-			l.atRest(1)
+			l.atRest(2)
 		})
 	}
 }
 
-func TestAnswerToAnotherGMLCDoesNotReplaceTheHandoverReport(t *testing.T) {
+func TestPendingAnswerHasTheCallsEarlierEstimate(t *testing.T) {
+	inLab(t, func(l *lab) {
+		fix, ue := l.fixAfter(0), l.host.UE(1)
+		ue.StartEmergency()
+		l.report(location.EmergencyOrigination)
+		letPass(3 * time.Minute)
+		l.esmlc.SetPlan(lcstest.Plan{Silent: true, OnAbort: lcstest.AbortWithCause})
+		pending := l.ask(requestFor(1, location.ClientEmergency))
+		ue.HandOverEmergency(targetMME())
+		l.wantEstimate(pending(), fix, 3)
+		l.wantHandover(lcstest.LabMME, targetMME())
+		l.atRest(2)
+	})
+}
+
+func TestAnswerToAnotherGMLCNamesTheTargetToo(t *testing.T) {
 	const name, url = "gmlc2.lab.example", "sctp://mme:3868"
 	inLab(t, func(l *lab) {
 		other := closed(l.T, must(lcstest.NewGMLC(lcstest.GMLCConfig{Network: l.network, Host: name, Dial: []string{url}})))

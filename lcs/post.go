@@ -5,7 +5,9 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/ss"
 	"github.com/mmelcs/mmelcs/mmeadapter"
+	"github.com/mmelcs/mmelcs/nasloc"
 )
 
 // Post tells the module what has happened in the MME. It copies the event, queues
@@ -16,6 +18,9 @@ func (m *Module) Post(event mmeadapter.Event) {
 	case mmeadapter.UplinkNAS:
 		message := bytes.Clone(event.Message)
 		m.engine.Uplink(event.Handle, opensDialogue(message), func(ue *engine.UE) { m.receiveNAS(ue, message) })
+	case mmeadapter.NASNotDelivered:
+		message := bytes.Clone(event.Message)
+		m.engine.Uplink(event.Handle, false, func(ue *engine.UE) { m.takeBack(ue, message) })
 	case mmeadapter.UplinkLPPa:
 		routingID, pdu := event.RoutingID, bytes.Clone(event.PDU)
 		m.engine.Uplink(event.Handle, false, func(ue *engine.UE) {
@@ -40,4 +45,22 @@ func (m *Module) relayUplink(ue *engine.UE, addressed bool, protocol fsm.Protoco
 		return
 	}
 	ue.Step(fsm.Uplink{Payload: fsm.Payload{Positioning: ue.Transaction().(*transaction).id, Protocol: protocol, PDU: pdu}})
+}
+
+// takeBack tells the machine of a message that the eNB could not deliver. A lost
+// reply or release is left to the UE's own timer.
+func (m *Module) takeBack(ue *engine.UE, encoded []byte) {
+	m.engine.Count("nas-not-delivered", "")
+	message, _ := nasloc.Decode(encoded) // the host may post those of other procedures too
+	switch message := message.(type) {
+	case *nasloc.LPP:
+		if t, _ := ue.Transaction().(*transaction); t != nil && !message.Uplink && t.routes(message.RoutingID) {
+			sent := fsm.SendDownlink{Payload: fsm.Payload{Positioning: t.id, Protocol: fsm.LPP, PDU: message.Payload}}
+			ue.Step(fsm.DownlinkFailed{Sent: sent, Failure: fsm.NotDelivered})
+		}
+	case *nasloc.Dialogue:
+		if id, opens := ss.Opened(message); opens {
+			ue.Step(fsm.InvokeFailed{ID: id, Failure: fsm.NotDelivered})
+		}
+	}
 }

@@ -54,6 +54,8 @@ type MORequest struct {
 	HomeGMLC         netip.Addr      `json:",omitzero"`
 	Estimate         Shape           `json:",omitzero"`
 	VelocityEstimate Velocity        `json:",omitzero"`
-	EstimateWanted   bool            `json:",omitzero"`
-	Termination      Termination     `json:",omitzero"`
+	// A UE that sets neither of these has left it to the request behind the report.
+	EstimateWanted   bool        `json:",omitzero"`
+	EstimateDeclined bool        `json:",omitzero"`
+	Termination      Termination `json:",omitzero"`
 }

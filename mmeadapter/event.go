@@ -17,7 +17,8 @@ type UplinkNAS struct {
 
 // NASNotDelivered carries the plain message of a SendNAS that the eNB gave back in
 // a NAS Non Delivery Indication (TS 36.413 8.6.2.4). Post it in place of sending
-// the message again: the module does that, once the UE can be reached.
+// the message again. The module repeats an LPP message or a question once the UE can
+// be reached, and never takes a question that did not arrive for the user's silence.
 type NASNotDelivered struct {
 	Handle  Handle
 	Message []byte

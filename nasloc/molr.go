@@ -77,7 +77,9 @@ func decodeMOLR(f field) (r location.MORequest) {
 	for _, pdu := range f.optional(21, "multiplePositioningProtocolPDUs").list(ber.OctetString, maxEmbeddedLPP) {
 		r.LPP = append(r.LPP, pdu.octets(1, maxIEValue))
 	}
-	r.EstimateWanted = f.optional(22, "locationInfo").bits()&estimateWantedBit != 0
+	info := f.optional(22, "locationInfo")
+	r.EstimateWanted = info.bits()&estimateWantedBit != 0
+	r.EstimateDeclined = info.present && !r.EstimateWanted
 	return r
 }
 
@@ -128,6 +130,8 @@ func (w *writer) molr(r *location.MORequest) {
 	w.embeddedLPP(r.LPP)
 	if r.EstimateWanted {
 		w.bits(22, estimateWantedBit, 1)
+	} else if r.EstimateDeclined {
+		w.bits(22, 0, 1)
 	}
 }
 

@@ -18,7 +18,7 @@ func (u *subject) format(effect fsm.Effect) string {
 	switch e := effect.(type) {
 	case fsm.Answer:
 		return join(fmt.Sprint("answer ", e.ID, " ", e.Answer.Result), u.fixText(&e.Answer.Fix), cellText(e.Answer.Cell),
-			nodeText("target", e.Answer.Target), when(e.IfUndelivered != nil, "or-report"),
+			nodeText("target", e.Answer.Target),
 			when(e.Answer.Delayed, "delayed"), when(e.Answer.Deferred, "deferred"))
 	case fsm.Report:
 		r := &e.Report
@@ -102,7 +102,7 @@ func when(condition bool, word string) string {
 
 func (u *subject) fixText(fix *location.Fix) string {
 	if fix.Shape.IsZero() {
-		return ""
+		return when(len(fix.PositioningData) > 0, "methods="+string(fix.PositioningData))
 	}
 	age := u.Now().Sub(fix.Time)
 	return join(fmt.Sprintf("fix=%.0f", fix.Shape.Geometry().Latitude),

@@ -50,7 +50,7 @@ var events = map[string]func(*subject, *args) fsm.Event{
 }
 
 var (
-	failures    = map[string]fsm.HostFailure{"unknown-ue": fsm.UnknownUE, "not-connected": fsm.NotConnected, "error": fsm.HostError}
+	failures    = map[string]fsm.HostFailure{"unknown-ue": fsm.UnknownUE, "not-connected": fsm.NotConnected, "error": fsm.HostError, "not-delivered": fsm.NotDelivered}
 	protocols   = map[string]fsm.Protocol{"lpp": fsm.LPP, "lppa": fsm.LPPa}
 	userAnswers = map[string]fsm.DialogueOutcome{
 		"released": fsm.UEReleased, "refused": fsm.UERefused, "acknowledged": fsm.UEAcknowledged,
@@ -105,6 +105,7 @@ func (u *subject) positioned(a *args) fsm.Event {
 	e := fsm.Positioned{Outcome: choose(a, serverOutcomes), ID: pick(a, "positioning", u.positionings)}
 	e.Fix.Shape = a.fix()
 	a.enum("accuracy", &e.Fix.Accuracy)
+	e.Fix.PositioningData = []byte(a.text("methods", ""))
 	return e
 }
 
@@ -118,7 +119,7 @@ func (u *subject) fromHost(a *args) fsm.Event {
 		return nil
 	}
 	u.describe(a)
-	return fsm.FromHost{Event: build(&u.host, a)}
+	return fsm.FromHost{Event: build(&u.host, a), LastKnown: u.lastKnown}
 }
 
 // hostEvents has a row for each event of the host. As a real host does, each

@@ -27,6 +27,8 @@ func (*subject) invoked(a *args) fsm.Event {
 	a.enum("termination", &q.Termination)
 	a.flag("last-known", &q.LastKnown)
 	a.flag("estimate-wanted", &q.EstimateWanted)
+	a.flag("estimate-declined", &q.EstimateDeclined)
+	a.flag("estimates-ordered", &e.EstimatesOrdered)
 	a.take("lpp", func(pdu string) error { q.LPP = [][]byte{[]byte(pdu)}; return nil })
 	if minutes := a.number("maximum-age", -1); minutes >= 0 {
 		q.MaximumAgeMinutes = location.Some(uint16(minutes))

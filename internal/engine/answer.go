@@ -32,12 +32,10 @@ func (e *Engine) refuse(gmlc string, request *location.Request, responder Respon
 	e.respond(responder, &location.Answer{Result: result, Reason: reason})
 }
 
-func (e *Engine) respond(responder Responder, answer *location.Answer) bool {
-	err := responder.Respond(*answer)
-	if err != nil {
+func (e *Engine) respond(responder Responder, answer *location.Answer) {
+	if err := responder.Respond(*answer); err != nil {
 		e.Count("answer-undelivered", "")
 	}
-	return err == nil
 }
 
 func (ue *UE) answer(effect *fsm.Answer) {
@@ -49,8 +47,6 @@ func (ue *UE) answer(effect *fsm.Answer) {
 	if effect.Answer.Result == location.Overloaded && !e.closing.Load() {
 		e.Count("limit-ue", "") // the answer names which of the machine's limits
 	}
-	if !e.respond(answered.responder, &effect.Answer) && effect.IfUndelivered != nil {
-		ue.report(effect.IfUndelivered)
-	}
+	e.respond(answered.responder, &effect.Answer)
 	e.unsettled.add(-1)
 }

@@ -61,6 +61,7 @@ type Engine struct {
 	closing   atomic.Bool
 	callers   callers
 	lastKnown lastKnown
+	orders    orders
 	admitted  admission
 
 	// idleWork and searches only save allocations.

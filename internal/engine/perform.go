@@ -1,11 +1,13 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
@@ -21,6 +23,9 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time) {
 	case fsm.Answer:
 		ue.answer(&effect)
 	case fsm.Report:
+		if r := &effect.Report; r.Event == location.DeferredResponse && r.Termination != location.NotTerminated {
+			e.orders.end(ue.handle, r.Reference, r.HomeGMLC)
+		}
 		ue.report(&effect)
 	case fsm.CancelReport:
 		ue.cancelReport(effect.ID)
@@ -57,7 +62,7 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time) {
 		ue.call("page", func(ctx context.Context) error { return e.config.Host.Page(ctx, ue.handle) },
 			func(why fsm.HostFailure) fsm.Event { return fsm.PageFailed{Failure: why} })
 	case fsm.SendDownlink:
-		if transaction := ue.transaction; transaction != nil {
+		if transaction := ue.transactionOf(effect.Positioning); transaction != nil {
 			ue.call("downlink", func(ctx context.Context) error { return transaction.Downlink(ctx, &effect.Payload) },
 				func(why fsm.HostFailure) fsm.Event { return fsm.DownlinkFailed{Sent: effect, Failure: why} })
 		}
@@ -68,8 +73,10 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time) {
 	case fsm.Notify:
 		ue.invoke(effect, effect.ID)
 	case fsm.StartReporting:
+		ue.noteOrder(&effect)
 		ue.invoke(effect, effect.ID)
 	case fsm.CancelReporting:
+		e.orders.end(ue.handle, location.Some(effect.Reference), effect.HomeGMLC)
 		ue.invoke(effect, effect.ID)
 	default:
 		ue.signal(effect, nil)
@@ -82,6 +89,15 @@ func (ue *UE) startTransaction(start *fsm.StartPositioning) {
 	if transaction == nil {
 		ue.Deliver(fsm.Positioned{ID: start.ID, Outcome: outcome})
 	}
+}
+
+// transactionOf may return one that has closed, since assistance data can be held
+// up for longer than the response.
+func (ue *UE) transactionOf(id fsm.PositioningID) Transaction {
+	if ue.positioning != id {
+		return nil
+	}
+	return cmp.Or(ue.transaction, ue.last)
 }
 
 func (ue *UE) closeTransaction(id fsm.PositioningID) {

@@ -74,6 +74,7 @@ func (e *Engine) endCall(s *shard, last mmeadapter.UE, event mmeadapter.Event, g
 	if gone {
 		s.endTenure(handle)
 		e.lastKnown.forget(handle)
+		e.orders.forget(handle)
 	}
 	ue := s.ues.Get(handle)
 	if ue == nil || e.closing.Load() {

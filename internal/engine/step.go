@@ -7,6 +7,8 @@ import (
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/journal"
 	"github.com/mmelcs/mmelcs/internal/outbox"
+	"github.com/mmelcs/mmelcs/location"
+	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/ops"
 )
 
@@ -21,11 +23,21 @@ var steps = sync.Pool{New: func() any { return new(step) }}
 
 // Step applies an event and carries out its effects. Call it in the UE's turn.
 func (ue *UE) Step(event fsm.Event) {
-	switch event := event.(type) {
+	switch e := event.(type) {
 	case fsm.Positioned:
-		ue.closeTransaction(event.ID)
+		ue.closeTransaction(e.ID)
 	case *fsm.Requested:
-		ue.reserveDeferred(event)
+		if ue.reserveDeferred(e); e.Request.Client.Type == location.ClientEmergency {
+			e.LastKnown = ue.engine.lastKnown.find(&e.UE)
+		}
+	case fsm.FromHost:
+		if started, ok := e.Event.(mmeadapter.EmergencyStarted); ok {
+			e.LastKnown = ue.engine.lastKnown.find(&started.UE)
+			event = e
+		}
+	case fsm.Invoked:
+		e.EstimatesOrdered = ue.engine.orders.has(ue.handle, e.Request.Reference, e.Request.HomeGMLC)
+		event = e
 	}
 	ue.step = steps.Get().(*step)
 	now := time.Now()

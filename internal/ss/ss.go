@@ -47,6 +47,23 @@ func Register(id fsm.DialogueID, invoke nasloc.Component) *nasloc.Dialogue {
 	return &nasloc.Dialogue{Type: nasloc.Register, Transaction: nasloc.Transaction{ID: id.Transaction}, Components: []nasloc.Component{invoke}}
 }
 
+// Opened returns the dialogue that a message of the network opens, if it opens one.
+func Opened(message *nasloc.Dialogue) (id fsm.DialogueID, opens bool) {
+	if message.Uplink || message.Type != nasloc.Register || len(message.Components) != 1 {
+		return id, false
+	}
+	switch invoke := message.Components[0].(type) {
+	case *nasloc.Notify:
+		id.Invoke = invoke.InvokeID
+	case *nasloc.StartReporting:
+		id.Invoke = invoke.InvokeID
+	case *nasloc.CancelReporting:
+		id.Invoke = invoke.InvokeID
+	}
+	id.Transaction = message.Transaction.ID
+	return id, id.Invoke != 0
+}
+
 // Receive takes a UE's message. Call it in the UE's turn.
 func (d Dialogues) Receive(ue *engine.UE, message *nasloc.Dialogue) {
 	switch {
