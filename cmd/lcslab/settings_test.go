@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/mmelcs/mmelcs/lcs"
+	"github.com/mmelcs/mmelcs/lcstest"
+	"github.com/mmelcs/mmelcs/location"
 )
 
 func TestReportWithinFlagOverridesTheFile(t *testing.T) {
@@ -20,4 +22,12 @@ func TestReportWithinFlagOverridesTheFile(t *testing.T) {
 		}
 	}
 	spawn(t, "mme", "--report-within=0s").ends(2, "want a positive duration")
+}
+
+func TestMMEReportsWithinTheFlagsTime(t *testing.T) {
+	m := startMME(t, "--report-within=50ms", "--config", writeFile(t, "mme.yaml", "emergency: {report_within: 1h}\n"))
+	m.esmlc.SetPlan(lcstest.Plan{Delay: time.Hour})
+	if report := m.report("emergency 001010000000001", location.EmergencyOrigination); report.Cell.IsZero() || !report.Fix.Shape.IsZero() {
+		t.Errorf("the report is %+v, want the cell alone", report)
+	}
 }
