@@ -24,7 +24,7 @@ type hostMemory struct {
 	contents map[string][]byte
 }
 
-func newHostMemory(f *testing.F) *hostMemory {
+func newHostMemory(f testing.TB) *hostMemory {
 	m := &hostMemory{regions: map[string][]byte{}}
 	for _, name := range []string{"", "ue", "node", "apns", "data", "reference_cell", "yaml", "path"} {
 		mapped, err := syscall.Mmap(-1, 0, 2*regionSize, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_PRIVATE|syscall.MAP_ANON)
