@@ -26,3 +26,11 @@ func (e *Emergency) CallerIdentity(ue *mmeadapter.UE) location.Identity {
 	}
 	return identity
 }
+
+// provenIdentity is how a record names the UE.
+func (m *Machine) provenIdentity() location.Identity {
+	if m.ue.Unauthenticated {
+		return m.config.Emergency.CallerIdentity(&m.ue)
+	}
+	return m.ue.Identity
+}

@@ -277,7 +277,7 @@ func (o *originating) decide(m *Machine, outcome ReplyOutcome) {
 func (o *originating) finish(m *Machine, result location.Result) {
 	client := location.Client{Type: location.ClientValueAdded, Number: o.request.Client, ServiceType: o.request.ServiceType}
 	m.retire(o, location.Record{
-		Procedure: location.Originating, UE: m.ue.Identity, Client: client, GMLC: o.gmlc,
+		Procedure: location.Originating, UE: m.provenIdentity(), Client: client, GMLC: o.gmlc,
 		Result: result, Located: o.located, Started: o.started,
 	})
 }

@@ -27,7 +27,7 @@ func (r *requester) pool() pool {
 
 func (r *requester) record(m *Machine, kind location.Procedure, result location.Result) location.Record {
 	record := location.Record{
-		Procedure: kind, UE: m.ue.Identity, Client: r.request.Client, Type: r.request.Type,
+		Procedure: kind, UE: m.provenIdentity(), Client: r.request.Client, Type: r.request.Type,
 		GMLC: r.gmlc, Result: result, Started: r.started,
 	}
 	if result == location.UnknownUE {

@@ -96,3 +96,14 @@ func TestLawfulInterceptIsRecordedOnlyOnRequest(t *testing.T) {
 		}, book.keep, func(c *lcs.Config) { c.RecordLawfulIntercept = asked })
 	}
 }
+
+func TestRecordNeverNamesAClaimedIMSI(t *testing.T) {
+	var records []location.Record
+	inLab(t, func(l *lab) {
+		ue := l.host.UE(1)
+		ue.Update(func(s *lcstest.Subscriber) { s.Unauthenticated = true })
+		l.originate(location.MORequest{})
+		letPass(0)
+		wantEqual(l, "the UE", records[0].UE, location.Identity{IMEI: ue.Subscriber().Identity.IMEI})
+	}, func(c *lcs.Config) { c.OnRecord = func(r location.Record) { records = append(records, r) } })
+}
