@@ -80,7 +80,7 @@ func (m *Module) assemble() (err error) {
 			Self: location.Node{Kind: location.NodeMME, Name: c.OriginHost, Realm: c.OriginRealm},
 		},
 		Limits: c.Limits, Store: c.Store, Host: m.host, Network: network{m.esmlcs, m.gmlcs, &ueSide{m}}, Logger: c.Logger,
-		GMLCs: c.engineGMLCs(), ChooseGMLC: c.ChooseGMLC, Tapped: c.Tap != nil,
+		GMLCs: c.engineGMLCs(), ChooseGMLC: c.ChooseGMLC, Requester: c.requester, Tapped: c.Tap != nil,
 		OnRecord: c.OnRecord, RecordLawfulIntercept: c.RecordLawfulIntercept, OnReportFailure: c.OnReportFailure,
 	})
 	if err != nil {

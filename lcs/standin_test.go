@@ -116,3 +116,17 @@ func TestLongReferenceOutlivesARestart(t *testing.T) {
 		l.wireDial().greet(wireFleet, 1, 2001).wantTiedReport(reference, homeGMLC())
 	}, onlyWireGMLC, stored)
 }
+
+func TestEventReportsWithNoAddressGoToTheGMLCThatAsked(t *testing.T) {
+	inLab(t, func(l *lab) {
+		gmlc, request := l.wireDial().greet(wireFleet, 1, 2001), periodicRequest(1)
+		request.Deferred.HomeGMLC = netip.Addr{}
+		gmlc.accepted(1, request, []byte{7})
+		gmlc.wantTiedReport([]byte{7}, netip.Addr{})
+		must(l.host.UE(1).SendEventReport())
+		gmlc.wantTiedReport([]byte{7}, netip.Addr{})
+		l.atRest(0)
+	}, func(c *lcs.Config) {
+		c.Listen, c.GMLCs = []string{wireURL}, append(c.GMLCs, lcs.GMLC{Host: wireFleet, ClientTypes: allClients})
+	})
+}

@@ -37,6 +37,8 @@ type Config struct {
 	// GMLCs are where reports may go. ChooseGMLC is the host's say among them.
 	GMLCs      []GMLC
 	ChooseGMLC func(location.Report) string
+	// Requester, if set, may name the GMLC that asked for an event report.
+	Requester func(*location.Report) string
 
 	// Tapped says that the Network waits for the host under its links' locks.
 	Tapped bool

@@ -58,6 +58,11 @@ func (g *GMLC) fit(report *location.Report) int {
 // value added clients.
 func (e *Engine) chooseGMLC(report location.Report) string {
 	gmlcs := e.config.GMLCs
+	if requester := e.config.Requester; requester != nil {
+		if name := requester(&report); name != "" {
+			return name
+		}
+	}
 	if choose := e.config.ChooseGMLC; choose != nil {
 		if name := consultInTurn(e.gmlcChoice, "", func(context.Context) string { return choose(report) }); name != "" {
 			if i := FindGMLC(gmlcs, name); i >= 0 {
