@@ -164,7 +164,7 @@ func (a *activation) overtakeCancellations(m *Machine) {
 	asked := &a.request.Deferred
 	for _, p := range slices.Clone(m.procedures) {
 		c, ok := p.(*cancellation)
-		if ok && c.request.Deferred.Reference == asked.Reference && c.request.Deferred.HomeGMLC == asked.HomeGMLC {
+		if ok && c.request.Deferred.Reference == asked.Reference && (c.request.Deferred.HomeGMLC == asked.HomeGMLC || !c.request.Deferred.HomeGMLC.IsValid()) {
 			a.offered, a.replaces = true, true
 			c.on(m, signal{trigger: cancelled})
 		}
