@@ -193,7 +193,9 @@ func (s *stage) calls() {
 	s.scene("refused", func() {
 		s.gmlc.SetReply(lcstest.ReportReply{Code: slg.InvalidAVPValue})
 		s.tell()
-		s.report(location.EmergencyHandover)
-		s.report(location.EmergencyRelease)
+		for _, event := range []location.ReportEvent{location.EmergencyHandover, location.EmergencyRelease} {
+			s.report(event)
+			s.report(event) // the same, with no routing priority
+		}
 	})
 }

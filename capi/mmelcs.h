@@ -203,7 +203,7 @@ enum {
     MMELCS_EVENT_HANDOVER_CANCELLED = 10, /* handle */
     MMELCS_EVENT_CELL_REPORTED = 11,     /* handle, [cell, tai]: zero if the eNB could not. */
     /* handle, [MOVED, node]: it has detached, or its context was removed. This also ends
-     * its emergency call. The handle may be used again. */
+     * its emergency call, by a handover report if MOVED. The handle may be used again. */
     MMELCS_EVENT_GONE = 12,
     /* ue, [BEARER, RESUMED]: an emergency attach or PDN connection is complete. */
     MMELCS_EVENT_EMERGENCY_STARTED = 13,

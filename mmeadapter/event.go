@@ -96,7 +96,8 @@ type CellReported struct {
 type Reachable struct{ Handle Handle }
 
 // Gone says that the UE has detached or its context was removed. It also ends
-// the UE's emergency call, with a release report.
+// the UE's emergency call, with a release report, or with a handover report if it
+// has moved.
 type Gone struct {
 	Handle Handle
 	// Moved says that another node has taken the UE over, or that the HSS

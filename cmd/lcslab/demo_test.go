@@ -105,13 +105,13 @@ func TestDemoAll(t *testing.T) {
 		"0"+noSIM+atHome, "1"+noSIM+inHome, // no-sim
 		"0"+subscriber1+inHome, "1"+subscriber1+inHome, // no-esmlc
 		"0"+subscriber1+atHome, "3"+subscriber1+inHome, "1"+subscriber1+inNext, // handover
-		"0"+subscriber1+atHome,                         // handover-pending
+		"0"+subscriber1+atHome, "3"+subscriber1+inHome, // handover-pending
 		"0"+subscriber1+atHome,                         // srvcc
 		"0"+subscriber1+atHome, "3"+subscriber1+inHome, // 1xrtt
 		"0"+callback+atHome, "1"+callback+inHome, // callback-number
 	)
 	frames.want(has("diameter.Serving-Node"), "diameter.cmd.code diameter.MME-Name diameter.MSC-Number",
-		"8388621|mme2.lab.example|", "8388620|mme2.lab.example|", "8388621||2120550591f0")
+		"8388621|mme2.lab.example|", "8388620|mme2.lab.example|", "8388621|mme2.lab.example|", "8388621||2120550591f0")
 	// Unreachable, denied twice and failed: none shows a cell or a position.
 	frames.want(func(f frame) bool { return isAnswer(f) && f["diameter.Experimental-Result-Code"] != "" }, "diameter.Experimental-Result-Code "+placeFields,
 		"4221|||", "4224|||", "4224|||", "4225|||")

@@ -169,7 +169,7 @@ func (l erlangLab) refusals(t *testing.T) {
 		{4, fields(valueAdded, verified), experimental("4224")},
 		{1, fields(valueAdded), experimental("4225")},
 		{6, fields(valueAdded, reference, periodic), answer("Result-Code=5012")},
-		{1, fields(`'LCS-Reference-Number' => [<<1, 2>>]`), answer("Result-Code=5004", "Failed-AVP/LCS-Reference-Number=0102")},
+		{1, fields(`'LCS-Reference-Number' => [<<1, 2, 3, 4, 5>>]`), answer("Result-Code=5004", "Failed-AVP/LCS-Reference-Number=0102030405")},
 		{1, fields(`'Destination-Host' => "mme2.lab.example"`), fromMME("flags=PE", "Result-Code=3002")},
 	} {
 		l.gmlc.send(t, c.ue, c.avps...)

@@ -37,19 +37,21 @@ func handover(s *stage) {
 
 func handoverPending(s *stage) {
 	ue := s.ue(1)
-	s.call(ue, identityOf(ue))
+	caller := identityOf(ue)
+	s.call(ue, caller)
 	received[sls.LocationRequest](s)
 
 	s.holdPositioning()
 	s.say("The GMLC asks for an update, and the E-SMLC takes its time.")
-	pending := s.ask(emergencyRequest(location.Identity{IMSI: identityOf(ue).IMSI}))
+	pending := s.ask(emergencyRequest(location.Identity{IMSI: caller.IMSI}))
 	received[sls.LocationRequest](s)
 
-	s.say("The call moves. The answer names the new MME and has the estimate so far, so no handover report is sent.")
+	s.say("The call moves. The answer names the new MME and has the estimate so far. A report follows, in case the answer is lost.")
 	ue.HandOverEmergency(mmeNode(secondMME))
 	answer := pending(location.Success)
 	s.expectNode(answer.Target, mmeNode(secondMME))
 	s.expectAt(answer.Fix, homeCell)
+	s.expectNode(s.report(location.EmergencyHandover, caller).Node, mmeNode(secondMME))
 }
 
 func srvcc(s *stage) {
