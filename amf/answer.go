@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/sbi"
+	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 	"github.com/mmelcs/mmelcs/location"
 )
 

@@ -36,8 +36,8 @@ func TestNewNamesWhatIsWrong(t *testing.T) {
 
 func TestEachGenerationLinksOnlyItsOwn(t *testing.T) {
 	for dir, unwanted := range map[string][]string{
-		"../lcs": {"mmelcs/amf\n", "internal/sbi\n"},
-		".":      {"free5gc/", "mmelcs/lcs\n", "internal/diameter\n"},
+		"../lcs": {"mmelcs/amf\n", "internal/wire/sbi\n"},
+		".":      {"free5gc/", "mmelcs/lcs\n", "internal/link/diameter\n"},
 	} {
 		deps, err := exec.Command("go", "list", "-deps", dir).Output()
 		if err != nil || !strings.Contains(string(deps), "internal/engine\n") {

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/mmelcs/mmelcs/internal/engine"
-	"github.com/mmelcs/mmelcs/internal/sbi"
+	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 	"net/url"
 	"testing"
 
-	"github.com/mmelcs/mmelcs/internal/allocation"
-	"github.com/mmelcs/mmelcs/internal/sbi"
+	"github.com/mmelcs/mmelcs/internal/testkit/allocation"
+	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 )
 
 // FuzzHead reads its text as each part of an HTTP head that a peer controls: the path

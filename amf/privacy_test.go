@@ -9,7 +9,7 @@ import (
 
 	"github.com/free5gc/openapi/models"
 
-	"github.com/mmelcs/mmelcs/internal/privacytable"
+	"github.com/mmelcs/mmelcs/internal/testkit/privacytable"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/mmelcs/mmelcs/internal/engine"
-	"github.com/mmelcs/mmelcs/internal/sbi"
+	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 )
 
 // redirection returns where a redirect leads, if a token and an identity may go there.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
-	"github.com/mmelcs/mmelcs/internal/ss"
+	"github.com/mmelcs/mmelcs/internal/front/ss"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/nasloc"
 )

@@ -5,7 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/mmelcs/mmelcs/internal/shrink"
+	"github.com/mmelcs/mmelcs/internal/base/shrink"
 )
 
 // session is one DetermineLocation at one LMF. Each has a correlation id of its

@@ -15,7 +15,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
-	"github.com/mmelcs/mmelcs/internal/sbi"
+	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
 )

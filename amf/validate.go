@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/mmelcs/mmelcs/internal/engine"
-	"github.com/mmelcs/mmelcs/internal/sbi"
+	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 )
 
 // validate checks what only this package can. The engine checks its own settings.

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/journal"
-	"github.com/mmelcs/mmelcs/internal/outbox"
+	"github.com/mmelcs/mmelcs/internal/report/journal"
+	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/location"
 )
 

@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/outside"
+	"github.com/mmelcs/mmelcs/internal/testkit/outside"
 )
 
 var strict = []string{"-Wall", "-Wextra", "-Werror"}

@@ -14,7 +14,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/fsm/fsmtest"
-	"github.com/mmelcs/mmelcs/internal/histories"
+	"github.com/mmelcs/mmelcs/internal/testkit/histories"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 

@@ -9,7 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/histories"
+	"github.com/mmelcs/mmelcs/internal/testkit/histories"
 )
 
 // Whatever a machine was doing, nothing of it may reach the next UE.

@@ -35,7 +35,7 @@ func (h *history) subscription() mmeadapter.UE {
 	all := location.MayLocateSelf | location.MayGetAssistance | location.MayTransfer
 	return mmeadapter.UE{
 		SupportsNotification: !h.oneIn(8), Unauthenticated: h.oneIn(12),
-		MORights:             oneOf(h, all, all, 0, all&^location.MayLocateSelf, all&^location.MayTransfer, all&^location.MayGetAssistance),
+		MORights: oneOf(h, all, all, 0, all&^location.MayLocateSelf, all&^location.MayTransfer, all&^location.MayGetAssistance),
 	}
 }
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/mmelcs/mmelcs/internal/esmlc"
+	"github.com/mmelcs/mmelcs/internal/link/esmlc"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/sls"
 )

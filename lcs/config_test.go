@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mmelcs/mmelcs/internal/transport"
+	"github.com/mmelcs/mmelcs/internal/link/transport"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"

@@ -14,7 +14,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/avp"
+	"github.com/mmelcs/mmelcs/internal/wire/avp"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"

@@ -9,8 +9,8 @@ import (
 
 	code "github.com/fiorix/go-diameter/v4/diam/avp"
 
-	"github.com/mmelcs/mmelcs/internal/avp"
-	"github.com/mmelcs/mmelcs/internal/diameter"
+	"github.com/mmelcs/mmelcs/internal/link/diameter"
+	"github.com/mmelcs/mmelcs/internal/wire/avp"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
 	"github.com/mmelcs/mmelcs/slg"

@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/transport"
+	"github.com/mmelcs/mmelcs/internal/link/transport"
 	"github.com/mmelcs/mmelcs/ops"
 )
 

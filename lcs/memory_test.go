@@ -7,7 +7,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/race"
+	"github.com/mmelcs/mmelcs/internal/testkit/race"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"

@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/mmelcs/mmelcs/internal/engine"
-	"github.com/mmelcs/mmelcs/internal/esmlc"
+	"github.com/mmelcs/mmelcs/internal/link/esmlc"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/sls"
 )

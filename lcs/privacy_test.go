@@ -6,7 +6,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/privacytable"
+	"github.com/mmelcs/mmelcs/internal/testkit/privacytable"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"

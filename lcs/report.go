@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/diameter"
 	"github.com/mmelcs/mmelcs/internal/engine"
-	"github.com/mmelcs/mmelcs/internal/outbox"
+	"github.com/mmelcs/mmelcs/internal/link/diameter"
+	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/slg"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/esmlc"
+	"github.com/mmelcs/mmelcs/internal/link/esmlc"
 	"github.com/mmelcs/mmelcs/sls"
 )
 

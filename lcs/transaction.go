@@ -8,7 +8,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
-	"github.com/mmelcs/mmelcs/internal/esmlc"
+	"github.com/mmelcs/mmelcs/internal/link/esmlc"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/nasloc"

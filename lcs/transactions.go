@@ -3,7 +3,7 @@ package lcs
 import (
 	"iter"
 
-	"github.com/mmelcs/mmelcs/internal/shrink"
+	"github.com/mmelcs/mmelcs/internal/base/shrink"
 	"github.com/mmelcs/mmelcs/sls"
 )
 

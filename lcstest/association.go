@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/mmelcs/mmelcs/internal/transport"
+	"github.com/mmelcs/mmelcs/internal/link/transport"
 	"github.com/mmelcs/mmelcs/sls"
 )
 

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/transport"
+	"github.com/mmelcs/mmelcs/internal/link/transport"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/sls"
 )

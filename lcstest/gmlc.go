@@ -10,9 +10,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/avp"
-	"github.com/mmelcs/mmelcs/internal/diameter"
-	"github.com/mmelcs/mmelcs/internal/transport"
+	"github.com/mmelcs/mmelcs/internal/link/diameter"
+	"github.com/mmelcs/mmelcs/internal/link/transport"
+	"github.com/mmelcs/mmelcs/internal/wire/avp"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/slg"
 )

@@ -16,7 +16,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/sbi"
+	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 )
 
 // HTTPClient returns a client that speaks HTTP/2 over the network: in cleartext to

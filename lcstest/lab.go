@@ -3,7 +3,7 @@ package lcstest
 import (
 	"fmt"
 
-	"github.com/mmelcs/mmelcs/internal/lppsamples"
+	"github.com/mmelcs/mmelcs/internal/sim/lppsamples"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"testing"
 
-	"github.com/mmelcs/mmelcs/internal/lppsamples"
+	"github.com/mmelcs/mmelcs/internal/sim/lppsamples"
 	"github.com/mmelcs/mmelcs/lcstest"
 )
 

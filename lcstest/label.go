@@ -5,8 +5,8 @@ import (
 
 	"github.com/fiorix/go-diameter/v4/diam"
 
-	"github.com/mmelcs/mmelcs/internal/avp"
-	"github.com/mmelcs/mmelcs/internal/lppsamples"
+	"github.com/mmelcs/mmelcs/internal/sim/lppsamples"
+	"github.com/mmelcs/mmelcs/internal/wire/avp"
 	"github.com/mmelcs/mmelcs/nasloc"
 	"github.com/mmelcs/mmelcs/slg"
 	"github.com/mmelcs/mmelcs/sls"

@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/sbi"
+	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 	"github.com/mmelcs/mmelcs/location"
 )
 

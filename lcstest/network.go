@@ -4,8 +4,8 @@ import (
 	"context"
 	"net"
 
-	"github.com/mmelcs/mmelcs/internal/memnet"
-	"github.com/mmelcs/mmelcs/internal/transport"
+	"github.com/mmelcs/mmelcs/internal/link/transport"
+	"github.com/mmelcs/mmelcs/internal/sim/memnet"
 )
 
 // Network is a network in memory that works inside a testing/synctest bubble. Give it

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/lppsamples"
+	"github.com/mmelcs/mmelcs/internal/sim/lppsamples"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/sls"
 )

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/diameter"
+	"github.com/mmelcs/mmelcs/internal/link/diameter"
 	"github.com/mmelcs/mmelcs/slg"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/mmelcs/mmelcs/internal/lppsamples"
+	"github.com/mmelcs/mmelcs/internal/sim/lppsamples"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/nasloc"

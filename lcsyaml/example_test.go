@@ -16,8 +16,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/esmlc"
-	"github.com/mmelcs/mmelcs/internal/transport"
+	"github.com/mmelcs/mmelcs/internal/link/esmlc"
+	"github.com/mmelcs/mmelcs/internal/link/transport"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/lcsyaml"

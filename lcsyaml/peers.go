@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/mmelcs/mmelcs/internal/transport"
+	"github.com/mmelcs/mmelcs/internal/link/transport"
 	"github.com/mmelcs/mmelcs/lcs"
 )
 

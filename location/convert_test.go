@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/mmelcs/mmelcs/internal/allocation"
+	"github.com/mmelcs/mmelcs/internal/testkit/allocation"
 	"github.com/mmelcs/mmelcs/location"
 )
 

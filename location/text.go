@@ -1,6 +1,6 @@
 package location
 
-import "github.com/mmelcs/mmelcs/internal/enum"
+import "github.com/mmelcs/mmelcs/internal/wire/enum"
 
 // The text form of each enumeration, in the order of its constants.
 var (

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/allocation"
+	"github.com/mmelcs/mmelcs/internal/testkit/allocation"
 	"github.com/mmelcs/mmelcs/location"
 )
 

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"net/netip"
 
-	"github.com/mmelcs/mmelcs/internal/ber"
-	"github.com/mmelcs/mmelcs/internal/tbcd"
+	"github.com/mmelcs/mmelcs/internal/wire/ber"
+	"github.com/mmelcs/mmelcs/internal/wire/tbcd"
 	"github.com/mmelcs/mmelcs/location"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/mmelcs/mmelcs/internal/ber"
+	"github.com/mmelcs/mmelcs/internal/wire/ber"
 	"github.com/mmelcs/mmelcs/location"
 )
 

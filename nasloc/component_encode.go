@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/mmelcs/mmelcs/internal/ber"
+	"github.com/mmelcs/mmelcs/internal/wire/ber"
 )
 
 // component writes c. A nil pointer of any type falls through to the error.

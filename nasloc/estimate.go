@@ -3,7 +3,7 @@ package nasloc
 import (
 	"fmt"
 
-	"github.com/mmelcs/mmelcs/internal/ber"
+	"github.com/mmelcs/mmelcs/internal/wire/ber"
 	"github.com/mmelcs/mmelcs/location"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/mmelcs/mmelcs/internal/ber"
+	"github.com/mmelcs/mmelcs/internal/wire/ber"
 	"github.com/mmelcs/mmelcs/location"
 )
 

@@ -3,8 +3,8 @@ package nasloc
 import (
 	"slices"
 
-	"github.com/mmelcs/mmelcs/internal/ber"
-	"github.com/mmelcs/mmelcs/internal/gsm7"
+	"github.com/mmelcs/mmelcs/internal/wire/ber"
+	"github.com/mmelcs/mmelcs/internal/wire/gsm7"
 	"github.com/mmelcs/mmelcs/location"
 )
 

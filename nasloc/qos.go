@@ -1,7 +1,7 @@
 package nasloc
 
 import (
-	"github.com/mmelcs/mmelcs/internal/ber"
+	"github.com/mmelcs/mmelcs/internal/wire/ber"
 	"github.com/mmelcs/mmelcs/location"
 )
 

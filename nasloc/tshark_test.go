@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mmelcs/mmelcs/internal/outside"
+	"github.com/mmelcs/mmelcs/internal/testkit/outside"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/nasloc"
 )

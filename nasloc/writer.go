@@ -3,7 +3,7 @@ package nasloc
 import (
 	"fmt"
 
-	"github.com/mmelcs/mmelcs/internal/ber"
+	"github.com/mmelcs/mmelcs/internal/wire/ber"
 )
 
 // writer builds components. It keeps the first error and writes on, so encoders

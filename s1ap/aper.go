@@ -6,7 +6,7 @@ import (
 
 	"github.com/free5gc/aper"
 
-	"github.com/mmelcs/mmelcs/internal/per"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
 )
 
 // The types named ...Wire describe ASN.1 to aper. To stay off the paths on which it logs, they hold

@@ -5,7 +5,7 @@ import (
 
 	"github.com/free5gc/aper"
 
-	"github.com/mmelcs/mmelcs/internal/per"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
 )
 
 // Cause is why a procedure failed (TS 36.413 9.2.1.3).

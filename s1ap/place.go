@@ -8,7 +8,7 @@ import (
 
 	"github.com/free5gc/aper"
 
-	"github.com/mmelcs/mmelcs/internal/per"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
 	"github.com/mmelcs/mmelcs/location"
 )
 

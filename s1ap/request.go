@@ -5,7 +5,7 @@ import (
 
 	"github.com/free5gc/aper"
 
-	"github.com/mmelcs/mmelcs/internal/per"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
 )
 
 // RequestType says when the eNB reports, and what (TS 36.413 9.2.1.34). The zero value asks for the

@@ -7,7 +7,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/mmelcs/mmelcs/internal/allocation"
+	"github.com/mmelcs/mmelcs/internal/testkit/allocation"
 	"github.com/mmelcs/mmelcs/s1ap"
 )
 

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mmelcs/mmelcs/internal/outside"
-	"github.com/mmelcs/mmelcs/internal/pcap"
+	"github.com/mmelcs/mmelcs/internal/sim/pcap"
+	"github.com/mmelcs/mmelcs/internal/testkit/outside"
 	"github.com/mmelcs/mmelcs/s1ap"
 )
 

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/mmelcs/mmelcs/internal/avp"
+	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
 
 var errNilMessage = errors.New("slg: message is nil")

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/mmelcs/mmelcs/internal/avp"
+	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
 
 // Departure is a way in which a request breaks TS 29.172 while its meaning stays plain, so that

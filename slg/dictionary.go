@@ -1,6 +1,6 @@
 package slg
 
-import "github.com/mmelcs/mmelcs/internal/avp"
+import "github.com/mmelcs/mmelcs/internal/wire/avp"
 
 // attribute names an AVP that this package knows. The ones that it never reads, such as those of Lgd,
 // are listed so that their M bit does not fail a request.

@@ -1,7 +1,7 @@
 package slg
 
 import (
-	"github.com/mmelcs/mmelcs/internal/avp"
+	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
 
 // RequestError says why a request cannot be served. Its text holds none of the request's

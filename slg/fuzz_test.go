@@ -7,8 +7,8 @@ import (
 	"errors"
 	"testing"
 
-	"github.com/mmelcs/mmelcs/internal/allocation"
-	"github.com/mmelcs/mmelcs/internal/avp"
+	"github.com/mmelcs/mmelcs/internal/testkit/allocation"
+	"github.com/mmelcs/mmelcs/internal/wire/avp"
 	"github.com/mmelcs/mmelcs/slg"
 )
 

@@ -1,7 +1,7 @@
 package slg
 
 import (
-	"github.com/mmelcs/mmelcs/internal/tbcd"
+	"github.com/mmelcs/mmelcs/internal/wire/tbcd"
 	"github.com/mmelcs/mmelcs/location"
 )
 

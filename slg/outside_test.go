@@ -10,8 +10,8 @@ import (
 	"github.com/fiorix/go-diameter/v4/diam"
 	"github.com/fiorix/go-diameter/v4/diam/dict"
 
-	"github.com/mmelcs/mmelcs/internal/outside"
-	"github.com/mmelcs/mmelcs/internal/pcap"
+	"github.com/mmelcs/mmelcs/internal/sim/pcap"
+	"github.com/mmelcs/mmelcs/internal/testkit/outside"
 	"github.com/mmelcs/mmelcs/slg"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/mmelcs/mmelcs/internal/avp"
+	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
 
 const (

@@ -3,7 +3,7 @@ package slg
 import (
 	"fmt"
 
-	"github.com/mmelcs/mmelcs/internal/avp"
+	"github.com/mmelcs/mmelcs/internal/wire/avp"
 	"github.com/mmelcs/mmelcs/location"
 )
 

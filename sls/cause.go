@@ -3,8 +3,8 @@ package sls
 import (
 	"fmt"
 
-	"github.com/mmelcs/mmelcs/internal/enum"
-	"github.com/mmelcs/mmelcs/internal/per"
+	"github.com/mmelcs/mmelcs/internal/wire/enum"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
 )
 
 // Cause is why a request failed, or why it is aborted or reset (LCS-Cause).

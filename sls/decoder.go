@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/bits"
 
-	"github.com/mmelcs/mmelcs/internal/per"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
 )
 
 // decoder walks the IEs of one message and applies the error handling of

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 
-	"github.com/mmelcs/mmelcs/internal/per"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
 )
 
 // encoder frames one PDU and its IEs. It fills in lengths and counts once they

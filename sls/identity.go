@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/mmelcs/mmelcs/internal/per"
-	"github.com/mmelcs/mmelcs/internal/tbcd"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
+	"github.com/mmelcs/mmelcs/internal/wire/tbcd"
 	"github.com/mmelcs/mmelcs/location"
 )
 

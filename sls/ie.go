@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/mmelcs/mmelcs/internal/per"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
 )
 
 // ieID identifies an information element (TS 29.171 7.5.7).

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/mmelcs/mmelcs/internal/per"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
 	"github.com/mmelcs/mmelcs/location"
 )
 

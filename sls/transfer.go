@@ -3,7 +3,7 @@ package sls
 import (
 	"errors"
 
-	"github.com/mmelcs/mmelcs/internal/per"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
 )
 
 func (d *decoder) connectionOriented() *ConnectionOriented {

@@ -4,7 +4,7 @@ import (
 	"encoding/hex"
 	"fmt"
 
-	"github.com/mmelcs/mmelcs/internal/enum"
+	"github.com/mmelcs/mmelcs/internal/wire/enum"
 )
 
 // CorrelationID ties the messages of one location request together. The MME

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mmelcs/mmelcs/internal/allocation"
+	"github.com/mmelcs/mmelcs/internal/testkit/allocation"
 	"github.com/mmelcs/mmelcs/sls"
 )
 

@@ -1,7 +1,7 @@
 package sls
 
 import (
-	"github.com/mmelcs/mmelcs/internal/per"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
 	"github.com/mmelcs/mmelcs/location"
 )
 

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"flag"
 
-	"github.com/mmelcs/mmelcs/internal/pcap"
+	"github.com/mmelcs/mmelcs/internal/sim/pcap"
 )
 
 // captureFile is the value of --pcap.

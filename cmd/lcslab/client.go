@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/lab"
-	"github.com/mmelcs/mmelcs/internal/transport"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
+	"github.com/mmelcs/mmelcs/internal/link/transport"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/slg"
 )

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/mmelcs/mmelcs/internal/lab"
-	"github.com/mmelcs/mmelcs/internal/lab/decode"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/decode"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 )
 
 // maxHexLine has room for the longest Diameter message, 16 MiB, with a separator after each octet.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mmelcs/mmelcs/internal/lab/demo"
-	"github.com/mmelcs/mmelcs/internal/pcap"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/demo"
+	"github.com/mmelcs/mmelcs/internal/sim/pcap"
 )
 
 var demoCommand = command{

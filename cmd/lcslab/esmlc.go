@@ -10,7 +10,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/mmelcs/mmelcs/internal/lab/cells"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/cells"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/sls"

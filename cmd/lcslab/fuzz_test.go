@@ -11,9 +11,9 @@ import (
 	"testing"
 	"unicode"
 
-	"github.com/mmelcs/mmelcs/internal/allocation"
-	"github.com/mmelcs/mmelcs/internal/lab"
-	"github.com/mmelcs/mmelcs/internal/lab/decode"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/decode"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
+	"github.com/mmelcs/mmelcs/internal/testkit/allocation"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/slg"
 )

@@ -20,7 +20,7 @@ import (
 	"time"
 
 	"github.com/mmelcs/mmelcs/boltstore"
-	"github.com/mmelcs/mmelcs/internal/journal"
+	"github.com/mmelcs/mmelcs/internal/report/journal"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/slg"

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/lab/load"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/load"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 )

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/lab"
-	"github.com/mmelcs/mmelcs/internal/lab/geojson"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/geojson"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/slg"

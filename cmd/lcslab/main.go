@@ -11,7 +11,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/mmelcs/mmelcs/internal/lab"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 )
 
 var commands = []command{demoCommand, mmeCommand, locateCommand, esmlcCommand, loadCommand, decodeCommand}

@@ -11,9 +11,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/lab"
-	"github.com/mmelcs/mmelcs/internal/lab/console"
-	"github.com/mmelcs/mmelcs/internal/pcap"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/console"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
+	"github.com/mmelcs/mmelcs/internal/sim/pcap"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/ops"

@@ -6,7 +6,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/mmelcs/mmelcs/internal/lab"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcsyaml"
 )

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mmelcs/mmelcs/internal/outside"
+	"github.com/mmelcs/mmelcs/internal/testkit/outside"
 )
 
 // shownFields are all that the tests read. tshark is slow to start, so one run gets them all.

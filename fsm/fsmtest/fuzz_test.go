@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/mmelcs/mmelcs/fsm/fsmtest"
-	"github.com/mmelcs/mmelcs/internal/allocation"
+	"github.com/mmelcs/mmelcs/internal/testkit/allocation"
 )
 
 // FuzzScript runs what it parses, since commands are read only then.

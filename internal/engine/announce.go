@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/journal"
+	"github.com/mmelcs/mmelcs/internal/report/journal"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 

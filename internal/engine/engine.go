@@ -19,8 +19,8 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/journal"
-	"github.com/mmelcs/mmelcs/internal/outbox"
+	"github.com/mmelcs/mmelcs/internal/report/journal"
+	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
 )

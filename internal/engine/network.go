@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/outbox"
+	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )

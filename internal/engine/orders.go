@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/shrink"
+	"github.com/mmelcs/mmelcs/internal/base/shrink"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )

@@ -4,7 +4,7 @@ import (
 	"sync"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/shrink"
+	"github.com/mmelcs/mmelcs/internal/base/shrink"
 )
 
 // receipts ties the outbox's entries to the machines that wait for them.

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"reflect"
 
-	"github.com/mmelcs/mmelcs/internal/outbox"
+	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/location"
 )
 

@@ -3,7 +3,7 @@ package engine
 import (
 	"sync"
 
-	"github.com/mmelcs/mmelcs/internal/shrink"
+	"github.com/mmelcs/mmelcs/internal/base/shrink"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 

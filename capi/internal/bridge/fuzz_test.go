@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/mmelcs/mmelcs/capi/internal/mailbox"
-	"github.com/mmelcs/mmelcs/internal/allocation"
+	"github.com/mmelcs/mmelcs/internal/testkit/allocation"
 )
 
 // A test file cannot import "C", so these repeat numbers that mmelcs.h has frozen.

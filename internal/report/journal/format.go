@@ -1,0 +1,124 @@
+package journal
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/report/outbox"
+	"github.com/mmelcs/mmelcs/location"
+	"github.com/mmelcs/mmelcs/ops"
+)
+
+// formatVersion is that of an entry. Every later release must read version 1,
+// which is the JSON of these types and of the public ones inside them: fields may
+// be added, but none renamed.
+const formatVersion = 1
+
+type entry struct {
+	Version int
+	Report  *storedReport `json:",omitzero"`
+	Call    *fsm.Call     `json:",omitzero"`
+}
+
+type storedReport struct {
+	GMLC      string
+	Queued    time.Time
+	SessionID string `json:",omitzero"`
+	EndToEnd  uint32 `json:",omitzero"`
+	Report    location.Report
+}
+
+// Contents is what a store held, oldest first.
+type Contents struct {
+	Reports []*outbox.Entry
+	Calls   []Call
+	// LastKey is the highest key, of unreadable entries too.
+	LastKey uint64
+}
+
+// Call is an emergency call that was up.
+type Call struct {
+	Key uint64
+	fsm.Call
+}
+
+// PutReport returns the change that stores a report under its Sequence.
+func PutReport(e *outbox.Entry) (ops.Change, error) {
+	report := e.Report
+	dropMalformed(&report.Cell, &report.TAI)
+	report.Fix, report.Node = wellFormedFix(report.Fix), wellFormedNode(report.Node)
+	return put(e.Sequence, entry{Report: &storedReport{e.GMLC, e.Queued, e.SessionID, e.EndToEnd, report}})
+}
+
+// PutCall returns the change that stores a call.
+func PutCall(key uint64, call fsm.Call) (ops.Change, error) {
+	dropMalformed(&call.Cell, &call.TAI)
+	if call.Initial != nil {
+		call.Initial = new(wellFormedFix(*call.Initial))
+	}
+	if call.Target != nil {
+		call.Target = new(wellFormedNode(*call.Target))
+	}
+	return put(key, entry{Call: &call})
+}
+
+// dropMalformed leaves out what the host got wrong, as it would not read back.
+func dropMalformed(cell *location.Cell, area *location.TAI) {
+	if cell.Validate() != nil {
+		*cell = location.Cell{}
+	}
+	if area.Validate() != nil {
+		*area = location.TAI{}
+	}
+}
+
+func wellFormedFix(fix location.Fix) location.Fix {
+	dropMalformed(&fix.Cell, &location.TAI{})
+	return fix
+}
+
+func wellFormedNode(node location.Node) location.Node {
+	if node.Kind > location.NodeAMF {
+		return location.Node{}
+	}
+	return node
+}
+
+func put(key uint64, e entry) (ops.Change, error) {
+	e.Version = formatVersion
+	value, err := json.Marshal(e)
+	return ops.Change{Key: key, Value: value}, err
+}
+
+func (c *Contents) add(key uint64, value []byte) error {
+	c.LastKey = max(c.LastKey, key)
+	var e entry
+	err := json.Unmarshal(value, &e)
+	switch {
+	case e.Version > formatVersion:
+		return fmt.Errorf("its format version %d is newer than %d", e.Version, formatVersion)
+	case err != nil:
+		return err
+	case e.Report != nil:
+		r := e.Report
+		c.Reports = append(c.Reports, &outbox.Entry{
+			Sequence: key, GMLC: r.GMLC, Queued: r.Queued, Report: r.Report, SessionID: r.SessionID, EndToEnd: r.EndToEnd,
+			MaybeSent: true, // RFC 6733 5.5.4: nobody knows what left before the restart
+		})
+	case e.Call != nil:
+		c.Calls = append(c.Calls, Call{key, *e.Call})
+	default:
+		return errors.New("it is neither a report nor a call")
+	}
+	return nil
+}
+
+func (c *Contents) sort() {
+	slices.SortFunc(c.Reports, func(a, b *outbox.Entry) int { return cmp.Compare(a.Sequence, b.Sequence) })
+	slices.SortFunc(c.Calls, func(a, b Call) int { return cmp.Compare(a.Key, b.Key) })
+}
