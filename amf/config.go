@@ -8,7 +8,6 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/ops"
@@ -29,10 +28,10 @@ type Config struct {
 	// none, positioning fails, and emergency calls are reported with their cell alone.
 	LMFs []LMF
 
-	Emergency fsm.Emergency
-	Privacy   fsm.Privacy
-	Timers    fsm.Timers
-	Limits    ops.Limits
+	Emergency Emergency
+	Privacy   Privacy
+	Timers    Timers
+	Limits    Limits
 
 	// Store keeps reports and emergency calls across a restart. Without one they
 	// live in memory. An MME's module in the same process needs another.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
 )
@@ -32,10 +31,10 @@ type Config struct {
 	// and emergency calls are reported with their cell alone.
 	ESMLCs []ESMLC
 
-	Emergency fsm.Emergency
-	Privacy   fsm.Privacy
-	Timers    fsm.Timers
-	Limits    ops.Limits
+	Emergency Emergency
+	Privacy   Privacy
+	Timers    Timers
+	Limits    Limits
 	Links     Links
 	// RefreshCell asks the eNB for a connected UE's cell before positioning it.
 	// The host must be a mmeadapter.CellRefresher.

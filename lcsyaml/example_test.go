@@ -15,7 +15,6 @@ import (
 	"github.com/rs/zerolog"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/link/esmlc"
 	"github.com/mmelcs/mmelcs/internal/link/transport"
 	"github.com/mmelcs/mmelcs/lcs"
@@ -96,8 +95,8 @@ func TestExampleShowsTheRealDefaults(t *testing.T) {
 	c := settings.Config
 	equal(t, "the example", settings, lcsyaml.Settings{LogLevel: zerolog.InfoLevel, Config: lcs.Config{
 		OriginHost: c.OriginHost, OriginRealm: c.OriginRealm, Listen: c.Listen, GMLCs: c.GMLCs, Relays: c.Relays, ESMLCs: c.ESMLCs,
-		Emergency: fsm.Emergency{ReportWithin: 2 * time.Second}, // the one value that is advice
-		Timers:    fsm.Timers{}.WithDefaults(), Limits: ops.Limits{}.WithDefaults(), Links: lcs.Links{}.WithDefaults(),
+		Emergency: lcs.Emergency{ReportWithin: 2 * time.Second}, // the one value that is advice
+		Timers:    lcs.Timers{}.WithDefaults(), Limits: ops.Limits{}.WithDefaults(), Links: lcs.Links{}.WithDefaults(),
 	}})
 	equal(t, "weight", c.ESMLCs[0].Weight, esmlc.DefaultWeight)
 

@@ -1,7 +1,6 @@
 package lcsyaml
 
 import (
-	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/ops"
 )
@@ -33,7 +32,7 @@ func allSettings(to *Settings) reader {
 	}
 }
 
-func emergency(to *fsm.Emergency) reader {
+func emergency(to *lcs.Emergency) reader {
 	return section(
 		field{"qos", emergencyQoS(&to.QoS)},
 		field{"report_within", duration(&to.ReportWithin)},
@@ -44,7 +43,7 @@ func emergency(to *fsm.Emergency) reader {
 	)
 }
 
-func privacy(to *fsm.Privacy) reader {
+func privacy(to *lcs.Privacy) reader {
 	return section(
 		field{"refuse_without_indicator", boolean(&to.RefuseWithoutIndicator)},
 		field{"no_last_known", boolean(&to.NoLastKnown)},
@@ -52,7 +51,7 @@ func privacy(to *fsm.Privacy) reader {
 	)
 }
 
-func timers(to *fsm.Timers) reader {
+func timers(to *lcs.Timers) reader {
 	return section(
 		field{"paging", duration(&to.Paging)},
 		field{"notification", duration(&to.Notification)},

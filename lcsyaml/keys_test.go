@@ -11,7 +11,6 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcsyaml"
 	"github.com/mmelcs/mmelcs/location"
@@ -105,15 +104,15 @@ func TestEachKeySetsItsOwnField(t *testing.T) {
 				ID: 255, URLs: []string{"tcp://127.0.0.4:9082"}, Weight: 7, Associations: 2,
 				TrackingAreas: []location.TAI{{PLMN: labPLMN, TAC: 9}}, ClientTypes: []location.ClientType{location.ClientEmergency},
 			}},
-			Emergency: fsm.Emergency{
+			Emergency: lcs.Emergency{
 				QoS: location.QoS{ // 18.5 m and 2.3 m
 					Horizontal: location.Some[location.HorizontalAccuracy](11), Vertical: location.Some[location.VerticalAccuracy](2),
 					VerticalRequested: true, ResponseTime: location.LowDelay, Class: location.Assured,
 				},
 				OnBearer: true, CallbackNumber: true, TargetReportsHandover: true, ReportWithin: 2 * s, ReportLateFix: true,
 			},
-			Privacy: fsm.Privacy{RefuseWithoutIndicator: true, NoLastKnown: true, EventReportsNeedSubscription: true},
-			Timers: fsm.Timers{
+			Privacy: lcs.Privacy{RefuseWithoutIndicator: true, NoLastKnown: true, EventReportsNeedSubscription: true},
+			Timers: lcs.Timers{
 				Paging: s, Notification: 2 * s, LowDelay: 3 * s, DelayTolerant: 4 * s, Queue: 5 * s, Handover: 6 * s,
 				Abort: 7 * s, CellRefresh: 8 * s, Deferred: 9 * s, Receipt: 10 * s, Session: 11 * s, Narrowband: 12 * s,
 			},
@@ -133,13 +132,13 @@ func TestEachBooleanSetsItsOwnField(t *testing.T) {
 	for text, want := range map[string]lcs.Config{
 		"refresh_cell: true":                                                               {RefreshCell: true},
 		"record_lawful_intercept: YES":                                                     {RecordLawfulIntercept: true},
-		"emergency: {on_bearer: On}":                                                       {Emergency: fsm.Emergency{OnBearer: true}},
-		"emergency: {callback_number: tRUE}":                                               {Emergency: fsm.Emergency{CallbackNumber: true}},
-		"emergency: {target_reports_handover: 'on'}":                                       {Emergency: fsm.Emergency{TargetReportsHandover: true}},
-		"emergency: {report_late_fix: yes}":                                                {Emergency: fsm.Emergency{ReportLateFix: true}},
-		"privacy: {event_reports_need_subscription: on}":                                   {Privacy: fsm.Privacy{EventReportsNeedSubscription: true}},
-		"privacy: {refuse_without_indicator: yes}":                                         {Privacy: fsm.Privacy{RefuseWithoutIndicator: true}},
-		"privacy: {no_last_known: True}":                                                   {Privacy: fsm.Privacy{NoLastKnown: true}},
+		"emergency: {on_bearer: On}":                                                       {Emergency: lcs.Emergency{OnBearer: true}},
+		"emergency: {callback_number: tRUE}":                                               {Emergency: lcs.Emergency{CallbackNumber: true}},
+		"emergency: {target_reports_handover: 'on'}":                                       {Emergency: lcs.Emergency{TargetReportsHandover: true}},
+		"emergency: {report_late_fix: yes}":                                                {Emergency: lcs.Emergency{ReportLateFix: true}},
+		"privacy: {event_reports_need_subscription: on}":                                   {Privacy: lcs.Privacy{EventReportsNeedSubscription: true}},
+		"privacy: {refuse_without_indicator: yes}":                                         {Privacy: lcs.Privacy{RefuseWithoutIndicator: true}},
+		"privacy: {no_last_known: True}":                                                   {Privacy: lcs.Privacy{NoLastKnown: true}},
 		"refresh_cell: OFF\nprivacy: {no_last_known: No, refuse_without_indicator: FALSE}": {},
 	} {
 		equal(t, text, parse(t, text).Config, want)

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/mmelcs/mmelcs/capi/internal/mailbox"
-	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
@@ -120,7 +120,7 @@ func (h *host) chooseGMLC(report location.Report) string {
 	}}).gmlc
 }
 
-func (h *host) decideHandover(handover fsm.Handover) bool {
+func (h *host) decideHandover(handover lcs.Handover) bool {
 	answer := h.consult(message{kind: C.MMELCS_COMMAND_DECIDE_HANDOVER, handle: handover.UE.Handle, fill: func(l *loan, out *C.mmelcs_message) {
 		out.ue, out.node = l.ue(&handover.UE), l.node(&handover.Peer)
 		out.flags = flag(handover.Arrived, C.MMELCS_HANDOVER_ARRIVED) | flag(handover.Default, C.MMELCS_HANDOVER_REPORTED_BY_DEFAULT)
