@@ -3,8 +3,6 @@ package lcstest
 import (
 	"fmt"
 
-	"github.com/fiorix/go-diameter/v4/diam"
-
 	"github.com/mmelcs/mmelcs/internal/sim/lppsamples"
 	"github.com/mmelcs/mmelcs/internal/wire/avp"
 	"github.com/mmelcs/mmelcs/nasloc"
@@ -91,11 +89,11 @@ func diameterLabel(h avp.Header, raw []byte) string {
 		suffix = "R"
 	}
 	switch h.Command {
-	case diam.CapabilitiesExchange:
+	case avp.CapabilitiesExchange:
 		return "CE" + suffix
-	case diam.DeviceWatchdog:
+	case avp.DeviceWatchdog:
 		return "DW" + suffix
-	case diam.DisconnectPeer:
+	case avp.DisconnectPeer:
 		return "DP" + suffix
 	}
 	message, _ := slg.Decode(raw)

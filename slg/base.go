@@ -3,9 +3,6 @@ package slg
 import (
 	"bytes"
 
-	"github.com/fiorix/go-diameter/v4/diam"
-	"github.com/fiorix/go-diameter/v4/diam/datatype"
-
 	"github.com/mmelcs/mmelcs/internal/wire/avp"
 	"github.com/mmelcs/mmelcs/location"
 )
@@ -82,9 +79,9 @@ func (r *reader) requireHeader() {
 }
 
 func beginRequest(dst []byte, command uint32, h *Header) writer {
-	flags := uint8(diam.RequestFlag)
+	flags := avp.FlagRequest
 	if h.Retransmitted {
-		flags |= diam.RetransmittedFlag
+		flags |= avp.FlagRetransmitted
 	}
 	w := beginMessage(dst, command, flags, h)
 	w.identifier(sessionID, h.SessionID)
@@ -107,7 +104,7 @@ func (w *writer) identifier(id attribute, s string) {
 	if s == "" {
 		w.fail(id, "missing")
 	}
-	w.put(id, datatype.OctetString(s))
+	put(w, id, s)
 }
 
 // end writes Proxy-Info, which closes every message.
@@ -138,7 +135,7 @@ func beginAnswer(dst []byte, command uint32, h *Header, code ResultCode) writer 
 		w.close(g)
 	}
 	if code.isProtocolError() {
-		w.header.CommandFlags |= diam.ErrorFlag
+		w.header.Flags |= avp.FlagError
 	} else {
 		w.number(authSessionState, noStateMaintained)
 	}

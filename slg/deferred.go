@@ -5,8 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 
-	"github.com/fiorix/go-diameter/v4/diam/datatype"
-
+	"github.com/mmelcs/mmelcs/internal/wire/avp"
 	"github.com/mmelcs/mmelcs/location"
 )
 
@@ -121,7 +120,7 @@ func (r *reader) address() netip.Addr {
 
 func (w *writer) address(address netip.Addr) {
 	if address.IsValid() {
-		w.put(gmlcAddress, datatype.Address(address.AsSlice()))
+		w.octets(gmlcAddress, avp.Address(address))
 	}
 }
 

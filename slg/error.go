@@ -37,7 +37,7 @@ func (e *RequestError) explanation() string {
 func (e *RequestError) AppendAnswer(dst []byte, originHost, originRealm string) ([]byte, error) {
 	header := e.Header.Reply(originHost, originRealm)
 	w := beginAnswer(dst, e.command, &header, e.Code)
-	w.header.ApplicationID = e.application
+	w.header.Application = e.application
 	return w.endAnswer(&header, e.explanation(), e.failed)
 }
 

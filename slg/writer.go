@@ -4,9 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fiorix/go-diameter/v4/diam"
-	"github.com/fiorix/go-diameter/v4/diam/datatype"
-
 	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
 
@@ -14,35 +11,24 @@ import (
 const typicalLength = 512
 
 // writer appends one message. It keeps the first error, so callers check once, at the end.
-//
-// go-diameter serializes the header and each AVP, straight into the caller's buffer. diam.Message
-// is left out: it replaces an identifier of zero with a random one, falls back on the process-wide
-// dictionary, and lets a length overflow its 24 bits.
 type writer struct {
 	out    []byte
 	start  int // of the message in out
-	header diam.Header
+	header avp.Header
 	err    error
 }
 
 func beginMessage(dst []byte, command uint32, flags uint8, h *Header) writer {
 	if !h.NotProxiable {
-		flags |= diam.ProxiableFlag
+		flags |= avp.FlagProxiable
 	}
 	if cap(dst) == 0 {
 		dst = slices.Grow(dst, typicalLength)
 	}
 	return writer{
-		out:   append(dst, make([]byte, diam.HeaderLength)...),
-		start: len(dst),
-		header: diam.Header{
-			Version:       1,
-			CommandFlags:  flags,
-			CommandCode:   command,
-			ApplicationID: ApplicationID,
-			HopByHopID:    h.HopByHop,
-			EndToEndID:    h.EndToEnd,
-		},
+		out:    append(dst, make([]byte, avp.HeaderLength)...),
+		start:  len(dst),
+		header: avp.Header{Flags: flags, Command: command, Application: ApplicationID, HopByHop: h.HopByHop, EndToEnd: h.EndToEnd},
 	}
 }
 
@@ -54,8 +40,7 @@ func (w *writer) finish() ([]byte, error) {
 	if w.err != nil {
 		return w.out[:w.start], w.err
 	}
-	w.header.MessageLength = uint32(length)
-	w.header.SerializeTo(w.out[w.start:])
+	w.header.Put(w.out[w.start:])
 	return w.out, nil
 }
 
@@ -65,28 +50,19 @@ func (w *writer) fail(id attribute, reason string) {
 	}
 }
 
-// putAt writes an AVP that starts at offset at and ends the buffer.
-func (w *writer) putAt(at int, id attribute, value datatype.Type) {
+func put[T string | []byte](w *writer, id attribute, value T) {
 	d := &dictionary[id]
-	a := diam.AVP{Code: d.code, Flags: d.flags, VendorID: d.vendor(), Data: value}
-	end := at + a.Len()
-	w.out = slices.Grow(w.out, end-len(w.out))[:end]
-	if err := a.SerializeTo(w.out[at:]); err != nil {
-		w.fail(id, err.Error())
-	}
+	w.out = avp.Append(w.out, d.code, d.vendor(), d.flags, value)
 }
 
-func (w *writer) put(id attribute, value datatype.Type) { w.putAt(len(w.out), id, value) }
+func (w *writer) octets(id attribute, b []byte) { put(w, id, b) }
 
-func (w *writer) number(id attribute, v uint32) { w.put(id, datatype.Unsigned32(v)) }
-
-// octets writes datatype.Unknown, which unlike datatype.OctetString does not copy the value twice.
-func (w *writer) octets(id attribute, b []byte) { w.put(id, datatype.Unknown(b)) }
+func (w *writer) number(id attribute, v uint32) { put(w, id, avp.Unsigned32(v)) }
 
 // text writes s as valid UTF-8, and nothing if it is empty.
 func (w *writer) text(id attribute, s string) {
 	if s != "" {
-		w.put(id, datatype.UTF8String(validText(s)))
+		put(w, id, validText(s))
 	}
 }
 
@@ -120,9 +96,9 @@ func (w *writer) open(id attribute) openGroup {
 // close writes the group's header again, now that its length is known. A group that got no member
 // is taken back: it says nothing, and Wireshark warns about it.
 func (w *writer) close(g openGroup) {
-	if len(w.out) == g.members {
-		w.out = w.out[:g.start]
-		return
+	members := w.out[g.members:]
+	w.out = w.out[:g.start]
+	if len(members) > 0 {
+		w.octets(g.id, members) // in place: the members land where they already are
 	}
-	w.putAt(g.start, g.id, datatype.Unknown(w.out[g.members:]))
 }

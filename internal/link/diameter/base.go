@@ -4,9 +4,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/fiorix/go-diameter/v4/diam"
-	code "github.com/fiorix/go-diameter/v4/diam/avp"
-
 	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
 
@@ -39,19 +36,19 @@ func parseBase(h avp.Header, body []byte) (m baseMessage, f *fault) {
 			return m, badSize(a)
 		}
 		switch a.Code {
-		case code.OriginHost:
+		case avp.OriginHost:
 			f = readIdentity(&m.host, a)
-		case code.OriginRealm:
+		case avp.OriginRealm:
 			f = readIdentity(&m.realm, a)
-		case code.OriginStateID:
+		case avp.OriginStateID:
 			m.state = value
-		case code.DisconnectCause:
+		case avp.DisconnectCause:
 			m.cause, hasCause = value, true
-		case code.InbandSecurityID:
+		case avp.InbandSecurityID:
 			offersInband, offersPlain = true, offersPlain || value == noInbandSecurity
-		case code.AuthApplicationID, code.AcctApplicationID:
+		case avp.AuthApplicationID, avp.AcctApplicationID:
 			m.hasSLg = m.hasSLg || servesSLg(a.Code, value)
-		case code.VendorSpecificApplicationID:
+		case avp.VendorSpecificApplicationID:
 			f = m.readVendorApplication(a)
 		}
 		if f != nil {
@@ -63,12 +60,12 @@ func parseBase(h avp.Header, body []byte) (m baseMessage, f *fault) {
 	case w.Err() != nil:
 		return m, badLength(w.Err())
 	case m.host == "":
-		return m, missing(code.OriginHost, 1)
+		return m, missing(avp.OriginHost, 1)
 	case m.realm == "":
-		return m, missing(code.OriginRealm, 1)
-	case h.Request() && h.Command == diam.DisconnectPeer && !hasCause:
-		return m, missing(code.DisconnectCause, 4)
-	case h.Request() && h.Command == diam.CapabilitiesExchange:
+		return m, missing(avp.OriginRealm, 1)
+	case h.Request() && h.Command == avp.DisconnectPeer && !hasCause:
+		return m, missing(avp.DisconnectCause, 4)
+	case h.Request() && h.Command == avp.CapabilitiesExchange:
 		return m, missingFromCER(body)
 	}
 	return m, nil
@@ -77,7 +74,7 @@ func parseBase(h avp.Header, body []byte) (m baseMessage, f *fault) {
 func (m *baseMessage) readVendorApplication(group avp.AVP) *fault {
 	w := avp.Walk(group.Data)
 	for w.Next() {
-		if w.AVP.Is(code.AuthApplicationID, 0) || w.AVP.Is(code.AcctApplicationID, 0) {
+		if w.AVP.Is(avp.AuthApplicationID, 0) || w.AVP.Is(avp.AcctApplicationID, 0) {
 			id, ok := w.AVP.Uint32()
 			if !ok {
 				return badSize(w.AVP)
@@ -91,8 +88,8 @@ func (m *baseMessage) readVendorApplication(group avp.AVP) *fault {
 	return nil
 }
 
-func servesSLg(avpCode, application uint32) bool {
-	return application == applicationRelay || application == applicationSLg && avpCode == code.AuthApplicationID
+func servesSLg(code, application uint32) bool {
+	return application == applicationRelay || application == applicationSLg && code == avp.AuthApplicationID
 }
 
 func readIdentity(into *string, a avp.AVP) *fault {
@@ -107,46 +104,46 @@ func readIdentity(into *string, a avp.AVP) *fault {
 }
 
 func missingFromCER(body []byte) *fault {
-	if _, ok := avp.Find(body, code.HostIPAddress, 0); !ok {
-		f := missing(code.HostIPAddress, 6)
+	if _, ok := avp.Find(body, avp.HostIPAddress, 0); !ok {
+		f := missing(avp.HostIPAddress, 6)
 		f.failed[9] = 1 // address family IPv4, so that the example parses
 		return f
 	}
-	if _, ok := avp.Find(body, code.VendorID, 0); !ok {
-		return missing(code.VendorID, 4)
+	if _, ok := avp.Find(body, avp.VendorID, 0); !ok {
+		return missing(avp.VendorID, 4)
 	}
-	if _, ok := avp.Find(body, code.ProductName, 0); !ok {
-		f := missing(code.ProductName, 1)
+	if _, ok := avp.Find(body, avp.ProductName, 0); !ok {
+		f := missing(avp.ProductName, 1)
 		f.failed[4] = 0 // this AVP never has the M bit
 		return f
 	}
 	return nil
 }
 
-func knownInBase(avpCode uint32) bool {
-	switch avpCode {
-	case code.OriginHost, code.OriginRealm, code.HostIPAddress, code.ProductName, code.VendorSpecificApplicationID,
-		code.SessionID, code.DestinationHost, code.DestinationRealm, code.RouteRecord, code.ProxyInfo:
+func knownInBase(code uint32) bool {
+	switch code {
+	case avp.OriginHost, avp.OriginRealm, avp.HostIPAddress, avp.ProductName, avp.VendorSpecificApplicationID,
+		avp.SessionID, avp.DestinationHost, avp.DestinationRealm, avp.RouteRecord, avp.ProxyInfo:
 		return true
 	}
-	return isUnsigned32(avpCode)
+	return isUnsigned32(code)
 }
 
-func isUnsigned32(avpCode uint32) bool {
-	switch avpCode {
-	case code.OriginStateID, code.DisconnectCause, code.InbandSecurityID, code.AuthApplicationID,
-		code.AcctApplicationID, code.VendorID, code.SupportedVendorID, code.FirmwareRevision, code.ResultCode:
+func isUnsigned32(code uint32) bool {
+	switch code {
+	case avp.OriginStateID, avp.DisconnectCause, avp.InbandSecurityID, avp.AuthApplicationID,
+		avp.AcctApplicationID, avp.VendorID, avp.SupportedVendorID, avp.FirmwareRevision, avp.ResultCode:
 		return true
 	}
 	return false
 }
 
-func malformed(result, avpCode uint32, what string, failed []byte) *fault {
-	return &fault{result: result, reason: RefusedMalformed, detail: fmt.Sprintf("AVP %d %s", avpCode, what), failed: failed}
+func malformed(result, code uint32, what string, failed []byte) *fault {
+	return &fault{result: result, reason: RefusedMalformed, detail: fmt.Sprintf("AVP %d %s", code, what), failed: failed}
 }
 
 func badAVP(result uint32, a avp.AVP, what string) *fault {
-	return malformed(result, a.Code, what, appendPadded(nil, a.Raw))
+	return malformed(result, a.Code, what, avp.AppendPadded(nil, a.Raw))
 }
 
 // badSize quotes the AVP with a value of the right size, so that the peer can parse the answer (RFC 6733 7.1.5).
@@ -166,8 +163,8 @@ func badLength(err error) *fault {
 	return f
 }
 
-func missing(avpCode uint32, size int) *fault {
-	return malformed(avp.MissingAVP, avpCode, "is missing", avp.AppendZeroed(nil, avpCode, 0, avp.FlagMandatory, size))
+func missing(code uint32, size int) *fault {
+	return malformed(avp.MissingAVP, code, "is missing", avp.AppendZeroed(nil, code, 0, avp.FlagMandatory, size))
 }
 
 // badHeader turns an error of avp.Split into its answer.

@@ -1,12 +1,8 @@
 package diameter
 
 import (
-	"encoding/binary"
 	"net/netip"
-
-	"github.com/fiorix/go-diameter/v4/diam"
-	code "github.com/fiorix/go-diameter/v4/diam/avp"
-	"github.com/fiorix/go-diameter/v4/diam/datatype"
+	"slices"
 
 	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
@@ -36,41 +32,38 @@ type fault struct {
 	failed []byte // the content of Failed-AVP, if it is due
 }
 
-func mandatory(avpCode uint32, value datatype.Type) *diam.AVP {
-	return diam.NewAVP(avpCode, code.Mbit, 0, value)
+// avps is a run of encoded AVPs of the base protocol, so none has a vendor.
+type avps []byte
+
+func (a avps) octets(code uint32, value []byte) avps {
+	return avp.Append(a, code, 0, avp.FlagMandatory, value)
 }
 
-// build needs no dictionary, since every AVP is given by its code and type.
-func build(h avp.Header, avps []*diam.AVP) []byte {
-	m := diam.NewMessage(h.Command, h.Flags, h.Application, 1, 1, nil)
-	// NewMessage would put a random id in place of 0, which a peer is free to use.
-	m.Header.HopByHopID, m.Header.EndToEndID = h.HopByHop, h.EndToEnd
-	for _, a := range avps {
-		m.AddAVP(a)
-	}
-	message, _ := m.Serialize() // fails only for an AVP without a value
+func (a avps) number(code, value uint32) avps { return a.octets(code, avp.Unsigned32(value)) }
+
+// remark adds text for people to read, which never has the M bit (RFC 6733 4.5).
+func (a avps) remark(code uint32, text string) avps { return avp.Append(a, code, 0, 0, text) }
+
+func build(h avp.Header, parts ...avps) []byte {
+	message := slices.Concat(make(avps, avp.HeaderLength), slices.Concat(parts...))
+	h.Put(message)
 	return message
 }
 
-func (n *Node) origin() []*diam.AVP {
-	return []*diam.AVP{
-		mandatory(code.OriginHost, datatype.DiameterIdentity(n.config.Host)),
-		mandatory(code.OriginRealm, datatype.DiameterIdentity(n.config.Realm)),
-	}
+func (n *Node) origin() avps {
+	return avps{}.octets(avp.OriginHost, []byte(n.config.Host)).octets(avp.OriginRealm, []byte(n.config.Realm))
 }
 
-func (n *Node) originState() *diam.AVP {
-	return mandatory(code.OriginStateID, datatype.Unsigned32(n.ids.state))
-}
+func (n *Node) originState() avps { return avps{}.number(avp.OriginStateID, n.ids.state) }
 
-func (n *Node) baseRequest(command, hopByHop uint32, avps ...*diam.AVP) []byte {
+func (n *Node) baseRequest(command, hopByHop uint32, rest avps) []byte {
 	h := avp.Header{Flags: avp.FlagRequest, Command: command, HopByHop: hopByHop, EndToEnd: n.NextEndToEnd()}
-	return build(h, append(n.origin(), avps...))
+	return build(h, n.origin(), rest)
 }
 
 // answerTo builds the answer to a request, with its Session-Id and Proxy-Info (RFC 6733 6.2).
 // A nil fault means success.
-func (n *Node) answerTo(request avp.Header, body []byte, f *fault, extra ...*diam.AVP) []byte {
+func (n *Node) answerTo(request avp.Header, body []byte, f *fault, extra ...avps) []byte {
 	h := request
 	h.Flags &= avp.FlagProxiable
 	result := uint32(avp.Success)
@@ -80,82 +73,67 @@ func (n *Node) answerTo(request avp.Header, body []byte, f *fault, extra ...*dia
 	if avp.IsProtocolError(result) {
 		h.Flags |= avp.FlagError
 	}
-	var avps []*diam.AVP
-	if session, ok := avp.Find(body, code.SessionID, 0); ok {
-		avps = append(avps, mandatory(code.SessionID, datatype.OctetString(session.Data)))
+	var a avps
+	if session, ok := avp.Find(body, avp.SessionID, 0); ok {
+		a = a.octets(avp.SessionID, session.Data)
 	}
-	avps = append(avps, mandatory(code.ResultCode, datatype.Unsigned32(result)))
+	a = a.number(avp.ResultCode, result)
 	if request.Application == applicationSLg && !h.IsError() {
 		// Without the E bit the command's own grammar applies, which requires this (TS 29.172 7.3).
-		avps = append(avps, mandatory(code.AuthSessionState, datatype.Enumerated(noStateMaintained)))
+		a = a.number(avp.AuthSessionState, noStateMaintained)
 	}
-	avps = append(append(avps, n.origin()...), extra...)
+	a = slices.Concat(a, n.origin(), slices.Concat(extra...))
 	if f != nil {
-		avps = append(avps, diam.NewAVP(code.ErrorMessage, 0, 0, datatype.UTF8String(f.detail)))
+		a = a.remark(avp.ErrorMessage, f.detail)
 		if f.failed != nil {
-			avps = append(avps, mandatory(code.FailedAVP, datatype.OctetString(f.failed)))
+			a = a.octets(avp.FailedAVP, f.failed)
 		}
 	}
-	return withLength(appendProxyInfo(build(h, avps), body))
+	return build(h, appendProxyInfo(a, body))
 }
 
 // capabilities returns what follows the origin in a CER or CEA (TS 29.172 5.8).
-func (n *Node) capabilities(addresses []netip.Addr) []*diam.AVP {
+func (n *Node) capabilities(addresses []netip.Addr) avps {
 	if len(addresses) == 0 {
 		// The AVP is required, yet a host's own transport may have no IP address.
 		addresses = []netip.Addr{netip.AddrFrom4([4]byte{127, 0, 0, 1})}
 	}
-	var avps []*diam.AVP
+	var a avps
 	for _, address := range addresses {
-		avps = append(avps, mandatory(code.HostIPAddress, datatype.Address(address.Unmap().AsSlice())))
+		a = a.octets(avp.HostIPAddress, avp.Address(address))
 	}
-	return append(avps,
-		mandatory(code.VendorID, datatype.Unsigned32(0)), // the product has no enterprise number (RFC 6733 5.3.3)
-		diam.NewAVP(code.ProductName, 0, 0, datatype.UTF8String(productName)),
-		n.originState(),
-		mandatory(code.SupportedVendorID, datatype.Unsigned32(vendor3GPP)),
-		mandatory(code.VendorSpecificApplicationID, &diam.GroupedAVP{AVP: []*diam.AVP{
-			mandatory(code.VendorID, datatype.Unsigned32(vendor3GPP)),
-			mandatory(code.AuthApplicationID, datatype.Unsigned32(applicationSLg)),
-		}}),
-	)
+	a = a.number(avp.VendorID, 0) // the product has no enterprise number (RFC 6733 5.3.3)
+	return a.remark(avp.ProductName, productName).
+		number(avp.OriginStateID, n.ids.state).
+		number(avp.SupportedVendorID, vendor3GPP).
+		octets(avp.VendorSpecificApplicationID, avps{}.number(avp.VendorID, vendor3GPP).number(avp.AuthApplicationID, applicationSLg))
 }
 
 // readdress copies an answer for a duplicate of its request, which came by its own path.
 func readdress(answer []byte, hopByHop uint32, proxyInfo []byte) []byte {
-	out := append(make([]byte, 0, len(answer)+len(proxyInfo)), answer[:avp.HeaderLength]...)
-	binary.BigEndian.PutUint32(out[hopByHopAt:], hopByHop)
+	h, _ := avp.ParseHeader(answer) // the answer is our own
+	h.HopByHop = hopByHop
+	var kept avps
 	for w := avp.Walk(answer[avp.HeaderLength:]); w.Next(); {
-		if !w.AVP.Is(code.ProxyInfo, 0) {
-			out = appendPadded(out, w.AVP.Raw)
+		if !w.AVP.Is(avp.ProxyInfo, 0) {
+			kept = avp.AppendPadded(kept, w.AVP.Raw)
 		}
 	}
-	return withLength(append(out, proxyInfo...))
+	return build(h, kept, proxyInfo)
 }
 
 func appendProxyInfo(dst, body []byte) []byte {
 	for w := avp.Walk(body); w.Next(); {
-		if w.AVP.Is(code.ProxyInfo, 0) {
-			dst = appendPadded(dst, w.AVP.Raw)
+		if w.AVP.Is(avp.ProxyInfo, 0) {
+			dst = avp.AppendPadded(dst, w.AVP.Raw)
 		}
 	}
 	return dst
 }
 
-func appendPadded(dst, raw []byte) []byte {
-	var padding [3]byte
-	return append(append(dst, raw...), padding[:avp.Padded(len(raw))-len(raw)]...)
-}
-
-func withLength(message []byte) []byte {
-	size := len(message)
-	message[1], message[2], message[3] = byte(size>>16), byte(size>>8), byte(size)
-	return message
-}
-
 // resultOf returns the Result-Code, or 0 if there is none.
 func resultOf(body []byte) uint32 {
-	a, _ := avp.Find(body, code.ResultCode, 0)
+	a, _ := avp.Find(body, avp.ResultCode, 0)
 	result, _ := a.Uint32()
 	return result
 }

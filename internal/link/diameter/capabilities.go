@@ -6,8 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/fiorix/go-diameter/v4/diam"
-
 	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
 
@@ -17,7 +15,7 @@ const probeWait = time.Second
 var errNotCapabilities = errors.New("the first message is not the capabilities exchange")
 
 func (l *link) capabilitiesAnswer(h avp.Header, body []byte, f *fault) []byte {
-	return l.node.answerTo(h, body, f, l.node.capabilities(l.conn.LocalIPs())...)
+	return l.node.answerTo(h, body, f, l.node.capabilities(l.conn.LocalIPs()))
 }
 
 // awaitCER runs the responder's side of RFC 6733 5.3.
@@ -27,7 +25,7 @@ func (l *link) awaitCER() error {
 		return err
 	}
 	h, body, err := avp.Split(message)
-	if !h.Request() || h.Command != diam.CapabilitiesExchange || h.Application != applicationBase {
+	if !h.Request() || h.Command != avp.CapabilitiesExchange || h.Application != applicationBase {
 		l.refuse(RefusedBeforeCapabilities, errNotCapabilities.Error())
 		return errNotCapabilities
 	}
@@ -142,7 +140,7 @@ func (l *link) readCapabilities(h avp.Header, body []byte) (baseMessage, *fault)
 func (l *link) sendCER(target *peer) error {
 	n := l.node
 	hopByHop := l.hopByHop.Add(1)
-	if err := l.send(n.baseRequest(diam.CapabilitiesExchange, hopByHop, n.capabilities(l.conn.LocalIPs())...), true); err != nil {
+	if err := l.send(n.baseRequest(avp.CapabilitiesExchange, hopByHop, n.capabilities(l.conn.LocalIPs())), true); err != nil {
 		return err
 	}
 	message, err := l.receive()
@@ -150,7 +148,7 @@ func (l *link) sendCER(target *peer) error {
 		return err
 	}
 	h, body, err := avp.Split(message)
-	if err != nil || h.Request() || h.Command != diam.CapabilitiesExchange || h.HopByHop != hopByHop {
+	if err != nil || h.Request() || h.Command != avp.CapabilitiesExchange || h.HopByHop != hopByHop {
 		l.refuse(RefusedBeforeCapabilities, errNotCapabilities.Error())
 		return errNotCapabilities
 	}

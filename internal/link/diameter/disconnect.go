@@ -5,10 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/fiorix/go-diameter/v4/diam"
-	code "github.com/fiorix/go-diameter/v4/diam/avp"
-	"github.com/fiorix/go-diameter/v4/diam/datatype"
-
 	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
 
@@ -32,8 +28,8 @@ func (l *link) disconnect() {
 	if !l.leaving.Swap(true) {
 		l.node.linkChanged(l, errClosing)
 		l.sentDisconnect.Store(true)
-		cause := mandatory(code.DisconnectCause, datatype.Enumerated(causeRebooting))
-		l.offer(l.node.baseRequest(diam.DisconnectPeer, l.hopByHop.Add(1), cause), true)
+		cause := avps{}.number(avp.DisconnectCause, causeRebooting)
+		l.offer(l.node.baseRequest(avp.DisconnectPeer, l.hopByHop.Add(1), cause), true)
 		l.closeAfterGrace(errClosing)
 	}
 }

@@ -1,8 +1,6 @@
 package diameter
 
 import (
-	"github.com/fiorix/go-diameter/v4/diam"
-
 	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
 
@@ -30,9 +28,9 @@ func (l *link) dispatch(message []byte) {
 func (l *link) takeAnswer(h avp.Header, message []byte) {
 	switch {
 	case l.deliver(h, message):
-	case h.Command == diam.DeviceWatchdog && l.watchdogsOwed.Load() > 0:
+	case h.Command == avp.DeviceWatchdog && l.watchdogsOwed.Load() > 0:
 		l.watchdogsOwed.Add(-1)
-	case h.Command == diam.DisconnectPeer && l.sentDisconnect.Load():
+	case h.Command == avp.DisconnectPeer && l.sentDisconnect.Load():
 		l.flushAndClose(errClosing)
 	default:
 		l.refuse(RefusedUnexpectedAnswer, "no request awaits this answer")
@@ -41,13 +39,13 @@ func (l *link) takeAnswer(h avp.Header, message []byte) {
 
 func (l *link) serveBase(h avp.Header, body []byte) {
 	n := l.node
-	if h.Command != diam.CapabilitiesExchange && h.Command != diam.DeviceWatchdog && h.Command != diam.DisconnectPeer {
+	if h.Command != avp.CapabilitiesExchange && h.Command != avp.DeviceWatchdog && h.Command != avp.DisconnectPeer {
 		l.reject(h, body, &fault{result: avp.CommandUnsupported, reason: RefusedCommand, detail: "unknown base command"})
 		return
 	}
 	m, f := parseBase(h, body)
 	switch {
-	case h.Command == diam.CapabilitiesExchange:
+	case h.Command == avp.CapabilitiesExchange:
 		// RFC 3588 let a peer repeat the exchange on an open link. It cannot change who the peer is.
 		if f == nil && (!sameIdentity(m.host, l.host()) || !sameIdentity(m.realm, l.realm)) {
 			f = &faultUnknown
@@ -58,7 +56,7 @@ func (l *link) serveBase(h avp.Header, body []byte) {
 		l.offer(l.capabilitiesAnswer(h, body, f), false)
 	case f != nil:
 		l.reject(h, body, f)
-	case h.Command == diam.DeviceWatchdog:
+	case h.Command == avp.DeviceWatchdog:
 		l.offer(n.answerTo(h, body, nil, n.originState()), true)
 	default:
 		l.acceptDisconnect(h, body, m.cause)

@@ -8,8 +8,6 @@ import (
 	"runtime/debug"
 	"sync/atomic"
 
-	code "github.com/fiorix/go-diameter/v4/diam/avp"
-
 	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
 
@@ -125,15 +123,15 @@ func (l *link) scan(h avp.Header, body []byte) (route routing, wellFormed bool) 
 	for w.Next() {
 		a := &w.AVP
 		switch {
-		case a.Is(code.RouteRecord, 0), a.Is(code.ProxyInfo, 0):
+		case a.Is(avp.RouteRecord, 0), a.Is(avp.ProxyInfo, 0):
 			continue
-		case a.Is(code.OriginHost, 0) && route.originHost == nil:
+		case a.Is(avp.OriginHost, 0) && route.originHost == nil:
 			route.originHost = a.Data
 			content = appendFolded(append(content, a.Raw[:len(a.Raw)-len(a.Data)]...), a.Data)
 			continue
-		case a.Is(code.DestinationHost, 0) && route.destinationHost == nil:
+		case a.Is(avp.DestinationHost, 0) && route.destinationHost == nil:
 			route.destinationHost = a.Data
-		case a.Is(code.DestinationRealm, 0) && route.destinationRealm == nil:
+		case a.Is(avp.DestinationRealm, 0) && route.destinationRealm == nil:
 			route.destinationRealm = a.Data
 		}
 		content = append(content, a.Raw...)

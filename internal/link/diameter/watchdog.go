@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/fiorix/go-diameter/v4/diam"
+	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
 
 var errWatchdog = errors.New("the peer did not answer the watchdog")
@@ -56,7 +56,7 @@ func jittered(tw time.Duration) time.Duration {
 
 func (l *link) sendWatchdog() {
 	l.watchdogsOwed.Add(1)
-	l.offer(l.node.baseRequest(diam.DeviceWatchdog, l.hopByHop.Add(1), l.node.originState()), true)
+	l.offer(l.node.baseRequest(avp.DeviceWatchdog, l.hopByHop.Add(1), l.node.originState()), true)
 }
 
 func (l *link) setSuspect(suspect bool) {

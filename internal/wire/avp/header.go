@@ -1,9 +1,8 @@
-// Package avp reads the framing of Diameter messages (RFC 6733 clauses 3 and 4)
-// without copying and without a dictionary.
+// Package avp reads and writes the framing of Diameter messages (RFC 6733 clauses 3 and 4)
+// without a dictionary.
 //
-// go-diameter's parser fails a whole message without saying which AVP was at
-// fault, while an RFC 6733 error answer must name it in Failed-AVP. The walker
-// here keeps what came before the fault and names the culprit.
+// An error answer must name the AVP at fault in Failed-AVP, so the walker keeps what came before
+// a fault and names the culprit.
 package avp
 
 import (

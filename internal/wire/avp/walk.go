@@ -58,18 +58,6 @@ func (e *LengthError) AppendFailed(dst []byte, size int) []byte {
 	return AppendZeroed(dst, e.Code, e.Vendor, e.Flags, size)
 }
 
-// AppendZeroed appends a padded AVP whose value is size zero octets: the
-// example of a missing or broken AVP that goes in Failed-AVP. The vendor is
-// written when flags has the V bit.
-func AppendZeroed(dst []byte, code, vendor uint32, flags uint8, size int) []byte {
-	dst = binary.BigEndian.AppendUint32(dst, code)
-	dst = binary.BigEndian.AppendUint32(dst, uint32(flags)<<24|uint32(headerLength(flags)+size))
-	if flags&FlagVendor != 0 {
-		dst = binary.BigEndian.AppendUint32(dst, vendor)
-	}
-	return append(dst, make([]byte, Padded(size))...)
-}
-
 // Padded rounds n up to the 32-bit boundary on which every AVP starts.
 func Padded(n int) int { return (n + 3) &^ 3 }
 
