@@ -6,6 +6,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/location"
 )
 
@@ -24,7 +25,7 @@ func (m *Module) candidates(ctx context.Context, start *fsm.StartPositioning) []
 	if client == location.ClientEmergency {
 		add(func(*LMF) bool { return true })
 	}
-	healthyFirst(&m.health, lmfs, func(l LMF) string { return l.URL })
+	front.HealthyFirst(m.health, front.Setback, lmfs, func(l LMF) string { return l.URL })
 	return lmfs
 }
 
@@ -42,8 +43,7 @@ func (m *Module) chosenLMFs(ctx context.Context, start *fsm.StartPositioning) []
 	return slices.DeleteFunc(chosen, func(lmf LMF) bool {
 		err := lmf.validate()
 		if err != nil {
-			m.engine.Count("bad-lmf-chosen", "")
-			m.noisy.Warn().Err(err).Msg("the host chose an LMF that is malformed")
+			m.engine.Fault("bad-lmf-chosen", "").Err(err).Msg("the host chose an LMF that is malformed")
 		}
 		return err != nil
 	})
@@ -66,8 +66,7 @@ func (m *Module) urlsOf(ctx context.Context, gmlc *GMLC) []string {
 		urls = slices.DeleteFunc(urls, func(url string) bool {
 			_, err := parseURL(url)
 			if err != nil {
-				m.engine.Count("bad-gmlc-resolved", gmlc.Name)
-				m.noisy.Warn().Str("gmlc", gmlc.Name).Err(err).Msg("the host gave a malformed URL for a GMLC")
+				m.engine.Fault("bad-gmlc-resolved", gmlc.Name).Str("gmlc", gmlc.Name).Err(err).Msg("the host gave a malformed URL for a GMLC")
 			}
 			return err != nil
 		})
@@ -77,6 +76,20 @@ func (m *Module) urlsOf(ctx context.Context, gmlc *GMLC) []string {
 			urls = append(urls, url)
 		}
 	}
-	healthyFirst(&m.health, urls, func(url string) string { return url })
+	return m.healthyFirst(urls)
+}
+
+func (m *Module) healthyFirst(urls []string) []string {
+	front.HealthyFirst(m.health, front.Setback, urls, func(url string) string { return url })
+	return urls
+}
+
+func (c *Config) urls() (urls []string) {
+	for _, gmlc := range c.GMLCs {
+		urls = append(urls, gmlc.URLs...)
+	}
+	for _, lmf := range c.LMFs {
+		urls = append(urls, lmf.URL)
+	}
 	return urls
 }

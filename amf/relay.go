@@ -20,11 +20,7 @@ var ErrNoPositioning = errors.New("amf: the UE has no positioning with that corr
 // mmeadapter but the three uplinks, for which there are PostN1 and PostNRPPa. It
 // copies the event, queues it and returns: it never blocks and never calls the
 // host, so the caller may hold any lock.
-func (m *Module) Post(event mmeadapter.Event) {
-	if !m.engine.Post(event) {
-		m.engine.PostIndirect(event, m.Post)
-	}
-}
+func (m *Module) Post(event mmeadapter.Event) { m.engine.Post(event, m.Post) }
 
 // PostN1 is Post for the content of an UL NAS Transport. Post only messages that
 // passed the integrity check, or that come from an emergency caller with no
@@ -117,7 +113,7 @@ func (n network) Signal(ctx context.Context, ue *engine.UE, effect fsm.Effect) e
 }
 
 func (m *Module) dialogues() ss.Dialogues {
-	return ss.Dialogues{Engine: m.engine, Send: m.sendDialogue}
+	return ss.Dialogues{Engine: m.engine.Engine, Send: m.sendDialogue}
 }
 
 func (m *Module) sendDialogue(ctx context.Context, ue *engine.UE, message nasloc.Message) error {
@@ -133,8 +129,7 @@ func (m *Module) sendDialogue(ctx context.Context, ue *engine.UE, message nasloc
 func (m *Module) receiveDialogue(ue *engine.UE, encoded []byte) {
 	dialogue, err := nasloc.DecodeDialogue(encoded, true)
 	if err != nil {
-		m.engine.Count("malformed-nas", "")
-		m.noisy.Warn().Err(err).Msg("an uplink location services message is malformed")
+		m.engine.Fault("malformed-nas", "").Err(err).Msg("an uplink location services message is malformed")
 		return
 	}
 	m.dialogues().Receive(ue, dialogue)

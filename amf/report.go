@@ -92,8 +92,8 @@ func (m *Module) notify(ctx context.Context, gmlc *GMLC, url string, body []byte
 	case ctx.Err() != nil:
 		m.engine.Count("report-unanswered", gmlc.Name)
 	}
-	if m.health.note(url, err); !final {
-		m.noisy.Warn().Str("gmlc", gmlc.Name).Err(err).Msg("a notification failed, and will be sent again")
+	if m.health.Note(url, err); !final {
+		m.engine.Noisy.Warn().Str("gmlc", gmlc.Name).Err(err).Msg("a notification failed, and will be sent again")
 	}
 	return final, err
 }

@@ -53,7 +53,7 @@ func (network) Check(location.Request) error { return nil }
 // authorize checks the requesting network before all else, as TS 23.271 9.1.15 does.
 func (m *Module) authorize(w http.ResponseWriter, r *http.Request) (*GMLC, *sbi.ProblemDetails) {
 	if m.config.Authorize == nil {
-		m.noisy.Warn().Msg("a request is refused, as Config.Authorize is not set")
+		m.engine.Noisy.Warn().Msg("a request is refused, as Config.Authorize is not set")
 		return nil, problem(http.StatusForbidden, sbi.CauseUnspecified, "this AMF serves no GMLC")
 	}
 	type verdict struct {
@@ -99,8 +99,7 @@ func (m *Module) readRequest(w http.ResponseWriter, r *http.Request, gmlc *GMLC)
 	case refusal.Status == http.StatusForbidden:
 		m.engine.Count("not-offered", gmlc.Name)
 	default:
-		m.engine.Count("malformed-namf", gmlc.Name)
-		m.noisy.Warn().Str("gmlc", gmlc.Name).Str("error", refusal.Detail).Msg("a Namf_Location request is malformed")
+		m.engine.Fault("malformed-namf", gmlc.Name).Str("gmlc", gmlc.Name).Str("error", refusal.Detail).Msg("a Namf_Location request is malformed")
 	}
 	return request, refusal
 }

@@ -5,16 +5,15 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"net/http"
 	"slices"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
@@ -46,20 +45,17 @@ type transaction struct {
 	session atomic.Pointer[session]
 	uplinks *engine.Lane // used only in the UE's turn
 	heard   bool         // whether any LMF has responded; used only by run
-
-	mu sync.Mutex
-	// losses counts by LMF. One that turned the work away has had all its chances.
-	losses map[string]int
+	// losses counts by URL. An LMF that turned the work away has had all its chances.
+	losses *front.Losses[string]
 }
 
 // Position implements engine.Network. A cell is optional in 5GS.
 func (n network) Position(ue *engine.UE, start fsm.StartPositioning) (engine.Transaction, fsm.PositioningOutcome) {
-	t := &transaction{Module: n.Module, ue: ue, start: start, losses: map[string]int{}}
+	var earlier *front.Losses[string]
 	if last, ok := ue.LastTransaction().(*transaction); ok && start.Retry {
-		last.mu.Lock()
-		maps.Copy(t.losses, last.losses)
-		last.mu.Unlock()
+		earlier = last.losses
 	}
+	t := &transaction{Module: n.Module, ue: ue, start: start, losses: earlier.Inherit()}
 	t.ctx, t.cancel = context.WithCancelCause(n.client.open)
 	if !n.sessions.unlessClosed(func() { n.asking.Go(func() { ue.Deliver(t.run()) }) }) {
 		t.Close()
@@ -70,10 +66,9 @@ func (n network) Position(ue *engine.UE, start fsm.StartPositioning) (engine.Tra
 
 func (t *transaction) run() fsm.Positioned {
 	if cell := t.start.UE.Cell; !cell.IsZero() && cell.Validate() != nil {
-		t.engine.Count("bad-cell", "")
-		t.noisy.Warn().Msg("the host gave a malformed cell for a UE, so the LMF gets none")
+		t.engine.Fault("bad-cell", "").Msg("the host gave a malformed cell for a UE, so the LMF gets none")
 	}
-	exhausted := func(lmf LMF) bool { return t.lose(&lmf, 0) >= lossesPerLMF }
+	exhausted := func(lmf LMF) bool { return t.losses.Reached(lmf.URL, lossesPerLMF) }
 	lmfs := slices.DeleteFunc(t.candidates(t.ctx, &t.start), exhausted)
 	for i, untried := 0, len(lmfs); i < len(lmfs) && t.ctx.Err() == nil; i++ {
 		lmf := lmfs[i]
@@ -86,7 +81,7 @@ func (t *transaction) run() fsm.Positioned {
 		case answered:
 			result.Outcome = fsm.ServerAnswered
 		case lost:
-			t.lose(&lmf, 1)
+			t.losses.Add(lmf.URL, 1)
 			result.Outcome = fsm.ServerLost
 		case timeout:
 			if t.ctx.Err() == nil {
@@ -94,7 +89,7 @@ func (t *transaction) run() fsm.Positioned {
 				continue
 			}
 		case unavailable:
-			if t.lose(&lmf, lossesPerLMF); !relayed {
+			if t.losses.Add(lmf.URL, lossesPerLMF); !relayed {
 				continue
 			}
 			result.Outcome = fsm.ServerLost
@@ -108,14 +103,6 @@ func (t *transaction) run() fsm.Positioned {
 		return fsm.Positioned{ID: t.start.ID, Outcome: fsm.ServerFailed}
 	}
 	return fsm.Positioned{ID: t.start.ID, Outcome: fsm.NoServer}
-}
-
-// lose adds to an LMF's losses, and returns their sum.
-func (t *transaction) lose(lmf *LMF, more int) int {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.losses[lmf.URL] += more
-	return t.losses[lmf.URL]
 }
 
 // ask runs one DetermineLocation (TS 29.572 5.2.2.2). With mayLeave, an emergency
@@ -158,8 +145,8 @@ func (t *transaction) ask(lmf LMF, mayLeave bool) (fix location.Fix, outcome ops
 		outcome = lost
 	}
 	if outcome != aborted {
-		if t.health.note(lmf.URL, err); err != nil {
-			t.noisy.Warn().Str("lmf", s.peer).Err(err).Msg("a request to an LMF failed")
+		if t.health.Note(lmf.URL, err); err != nil {
+			t.engine.Noisy.Warn().Str("lmf", s.peer).Err(err).Msg("a request to an LMF failed")
 		}
 	}
 	t.engine.CountPositioning(s.peer, outcome, time.Since(started))
@@ -219,7 +206,7 @@ func (t *transaction) Abort(timedOut bool) {
 	if timedOut {
 		// ask notes this too, but the next positioning may choose its LMF before then.
 		if s := t.session.Load(); s != nil {
-			t.health.note(s.url, errTimedOut)
+			t.health.Note(s.url, errTimedOut)
 		}
 		t.cancel(errTimedOut)
 	}

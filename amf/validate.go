@@ -9,31 +9,25 @@ import (
 	"strings"
 
 	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 )
 
-// validate checks what only this package can. The engine checks its own settings.
-func (c *Config) validate(host Host) error {
-	if host == nil {
-		return errors.New("the host is nil")
-	}
-	problems := []error{validateID(c.ID)}
-	for i := range c.GMLCs {
-		if err := c.validateGMLC(&c.GMLCs[i]); err != nil {
-			problems = append(problems, fmt.Errorf("GMLCs[%d]: %w", i, err))
-		}
-	}
-	for i := range c.LMFs {
-		if err := c.LMFs[i].validate(); err != nil {
-			problems = append(problems, fmt.Errorf("LMFs[%d]: %w", i, err))
-		} else if slices.ContainsFunc(c.LMFs[:i], c.LMFs[i].is) {
-			problems = append(problems, fmt.Errorf("LMFs[%d]: %s is listed twice", i, c.LMFs[i].ID))
-		}
-	}
-	return errors.Join(problems...)
+// Validate implements front.End. The engine checks its own settings.
+func (n network) Validate() error {
+	c := &n.config
+	return errors.Join(validateID(c.ID), front.ValidateEach("GMLCs", c.GMLCs, c.validateGMLC), front.ValidateEach("LMFs", c.LMFs, c.validateLMF))
 }
 
-func (c *Config) validateGMLC(gmlc *GMLC) error {
+func (c *Config) validateLMF(i int, lmf *LMF) error {
+	err := lmf.validate()
+	if err == nil && slices.ContainsFunc(c.LMFs[:i], lmf.is) {
+		return fmt.Errorf("%s is listed twice", lmf.ID)
+	}
+	return err
+}
+
+func (c *Config) validateGMLC(_ int, gmlc *GMLC) error {
 	if gmlc.Name == "" {
 		return errors.New("its Name is required")
 	}

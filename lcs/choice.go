@@ -1,11 +1,11 @@
 package lcs
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/internal/link/esmlc"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
@@ -14,41 +14,30 @@ import (
 
 const (
 	// lossesPerESMLC bounds how often one E-SMLC may lose the same positioning. One
-	// that meets each request with a Reset would otherwise be asked without pause.
+	// that meets each request with a Reset would otherwise be asked without pause. One
+	// that turns it away has had all its chances.
 	lossesPerESMLC = 4
-	// lastResort is the count at which an E-SMLC is asked only if no other can be.
+	// lastResort is the count at which an E-SMLC is asked only if no other can be. One
+	// that was silent gets it, as it may only be slow.
 	lastResort = lossesPerESMLC - 1
 )
-
-// losses counts, by E-SMLC, how often a positioning has had to start again. One
-// that turned it away has had all its chances. One that was silent may only be
-// slow, and is kept as a last resort.
-type losses map[uint8]int
-
-// with returns a copy, since the reader of an association may hold l.
-func (l losses) with(id uint8, count int) losses {
-	more := losses{}
-	maps.Copy(more, l)
-	more[id] += count
-	return more
-}
 
 // Position implements engine.Network.
 func (s *esmlcSide) Position(ue *engine.UE, start fsm.StartPositioning) (engine.Transaction, fsm.PositioningOutcome) {
 	if err := start.UE.Cell.Validate(); err != nil || start.UE.Cell.NR {
-		s.engine.Count("bad-cell", "")
-		s.noisy.Warn().Msg("the host gave no valid E-UTRA cell for a UE, so it cannot be positioned")
+		s.engine.Fault("bad-cell", "").Msg("the host gave no valid E-UTRA cell for a UE, so it cannot be positioned")
 		return nil, fsm.NoCell
 	}
 	var avoid *esmlc.Link
-	var lost losses
+	var lost *front.Losses[uint8]
 	if last, ok := ue.LastTransaction().(*transaction); ok && start.Retry {
-		avoid, lost = last.link, last.losses.with(last.link.ID(), max(1, int(last.blame.Load())))
+		avoid, lost = last.link, last.losses.Inherit()
+		lost.Add(avoid.ID(), max(1, int(last.blame.Load())))
 	}
 	var refused []*esmlc.Link // congested, or failed as they were chosen
 	choose := func(limit int) *esmlc.Link {
 		return s.pool.SelectExcept(start.UE.TAI, start.Order.Client, avoid, func(link *esmlc.Link) bool {
-			return lost[link.ID()] >= limit || slices.Contains(refused, link)
+			return lost.Reached(link.ID(), limit) || slices.Contains(refused, link)
 		})
 	}
 	for {
@@ -85,7 +74,7 @@ func turnsAway(cause sls.Cause) bool {
 // fewer losses than limit.
 func (t *transaction) canMoveOn(limit int) bool {
 	return t.urgent && t.side.pool.AnyUpExcept(func(link *esmlc.Link) bool {
-		return link.ID() == t.link.ID() || t.losses[link.ID()] >= limit
+		return link.ID() == t.link.ID() || t.losses.Reached(link.ID(), limit)
 	})
 }
 

@@ -1,7 +1,6 @@
 package lcs
 
 import (
-	"context"
 	"errors"
 	"math/rand/v2"
 	"slices"
@@ -26,7 +25,6 @@ type esmlcSide struct {
 	// MME's requests for those that it still holds.
 	correlation atomic.Uint32
 	enbLanes    *engine.Lanes[location.ENB]
-	closed      chan struct{}
 }
 
 // server holds what is under way with one E-SMLC.
@@ -57,20 +55,17 @@ func (s *server) on(link *esmlc.Link) *association { return &s.associations[link
 func (s *esmlcSide) open() (err error) {
 	config := esmlc.Config{
 		Transport: s.config.transport(), Logger: s.config.Logger, OnMessage: s.receive,
-		OnUp: func(*esmlc.Link) { s.linkChanges.announce() }, OnDown: s.linkLost,
+		OnUp: func(*esmlc.Link) { s.engine.LinkChanged() }, OnDown: s.linkLost,
 	}
 	for _, e := range s.config.ESMLCs {
 		config.Servers = append(config.Servers, esmlc.Server(e))
 		s.servers[e.ID] = &server{name: strconv.Itoa(int(e.ID)), keyLane: s.engine.NewLane(), uplinkLane: s.engine.NewLane()}
 	}
-	if tap := s.config.Tap; tap != nil {
-		config.Tap = func(id uint8, sent bool, pdu []byte) {
-			tap(Packet{Interface: ops.SLs, Peer: s.servers[id].name, Sent: sent, Bytes: pdu})
-		}
+	if s.tap != nil {
+		config.Tap = func(id uint8, sent bool, pdu []byte) { s.tap(ops.SLs, s.servers[id].name, sent, pdu) }
 	}
-	s.enbLanes = engine.NewLanes[location.ENB](s.engine)
+	s.enbLanes = engine.NewLanes[location.ENB](s.engine.Engine)
 	s.correlation.Store(rand.Uint32())
-	s.closed = make(chan struct{})
 	if s.pool, err = esmlc.New(config); err != nil {
 		return err
 	}
@@ -78,11 +73,6 @@ func (s *esmlcSide) open() (err error) {
 		s.servers[e.ID].associations = make([]association, max(e.Associations, 1))
 	}
 	return nil
-}
-
-func (s *esmlcSide) close(ctx context.Context) error {
-	close(s.closed)
-	return s.pool.Close(ctx)
 }
 
 func (s *esmlcSide) links() []ops.Link {
@@ -203,8 +193,7 @@ func (s *esmlcSide) complete(link *esmlc.Link, response *sls.LocationResponse) {
 // LCS-AP has no Error Indication (TS 29.171 7.6).
 func (s *esmlcSide) receiveMalformed(link *esmlc.Link, err error) {
 	name := s.servers[link.ID()].name
-	s.engine.Count("malformed-lcsap", name)
-	s.noisy.Warn().Str("esmlc", name).Err(err).Msg("an LCS-AP message is malformed")
+	s.engine.Fault("malformed-lcsap", name).Str("esmlc", name).Err(err).Msg("an LCS-AP message is malformed")
 	bad, ok := errors.AsType[*sls.DecodeError](err)
 	switch {
 	case !ok || !bad.Procedure.Set:
@@ -221,7 +210,7 @@ func (s *esmlcSide) send(link *esmlc.Link, message sls.Message, urgent bool) err
 		pdu, err := sls.Append(buffer, message)
 		switch {
 		case err != nil:
-			s.noisy.Warn().Err(err).Msg("an LCS-AP message cannot be encoded")
+			s.engine.Noisy.Warn().Err(err).Msg("an LCS-AP message cannot be encoded")
 			return pdu, err
 		case urgent:
 			return pdu, link.SendUrgent(pdu)

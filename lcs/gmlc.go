@@ -2,13 +2,11 @@ package lcs
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
 
-	code "github.com/fiorix/go-diameter/v4/diam/avp"
-
+	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/internal/link/diameter"
 	"github.com/mmelcs/mmelcs/internal/wire/avp"
 	"github.com/mmelcs/mmelcs/location"
@@ -19,17 +17,13 @@ import (
 // gmlcSide is the module's end of SLg.
 type gmlcSide struct {
 	*Module
-	node     *diameter.Node
-	silences silences
+	node   *diameter.Node
+	health *front.Health
 }
 
 func (s *gmlcSide) open() (err error) {
 	c := &s.config
-	for i := range c.GMLCs {
-		if err := c.GMLCs[i].Dialect.validate(); err != nil {
-			return fmt.Errorf("GMLCs[%d]: %w", i, err)
-		}
-	}
+	s.health = front.NewHealth(c.routes())
 	config := diameter.Config{
 		Host: c.OriginHost, Realm: c.OriginRealm, Listen: c.Listen, Transport: c.transport(), Logger: c.Logger,
 		Watchdog: c.Links.Watchdog, CapabilitiesTimeout: c.Links.Capabilities, MaxConnections: c.Links.Connections,
@@ -48,10 +42,8 @@ func (s *gmlcSide) open() (err error) {
 	for _, relay := range c.Relays {
 		config.Peers = append(config.Peers, diameter.Peer{Host: relay.Host, Realm: c.realmOr(relay.Realm), URLs: relay.URLs})
 	}
-	if tap := c.Tap; tap != nil {
-		config.Tap = func(peer string, sent bool, message []byte) {
-			tap(Packet{Interface: ops.SLg, Peer: peer, Sent: sent, Bytes: message})
-		}
+	if s.tap != nil {
+		config.Tap = func(peer string, sent bool, message []byte) { s.tap(ops.SLg, peer, sent, message) }
 	}
 	s.node, err = diameter.New(config)
 	return err
@@ -76,7 +68,7 @@ func (s *gmlcSide) behind(peer, origin string) *GMLC {
 }
 
 func (s *gmlcSide) peerChanged(peer string, up bool) {
-	s.linkChanges.announce()
+	s.engine.LinkChanged()
 	for i := range s.config.GMLCs {
 		if gmlc := &s.config.GMLCs[i]; up && gmlc.reachedBy(peer) {
 			s.engine.RouteUp(gmlc.Host)
@@ -116,8 +108,7 @@ func (s *gmlcSide) provideLocation(request *diameter.Request, plr *slg.ProvideLo
 	// The requesting network is checked before all else (TS 23.271 9.1.15, step 3).
 	gmlc := s.behind(request.Peer, plr.OriginHost)
 	if gmlc == nil || !strings.EqualFold(s.config.realmOr(gmlc.Realm), plr.OriginRealm) {
-		s.engine.Count("unauthorized-origin", request.Peer)
-		s.noisy.Warn().Str("peer", request.Peer).Msg("a request names an origin that the peer may not speak for")
+		s.engine.Fault("unauthorized-origin", request.Peer).Str("peer", request.Peer).Msg("a request names an origin that the peer may not speak for")
 		answerer.gmlc, answerer.urgent = new(GMLC), false
 		_ = answerer.Respond(location.Answer{Result: location.UnauthorizedNetwork, Reason: "the origin is not a GMLC of this MME"})
 		return
@@ -135,12 +126,12 @@ func (s *gmlcSide) provideLocation(request *diameter.Request, plr *slg.ProvideLo
 // refuseUnaddressed answers a request that a relay could have given to any MME of the
 // realm, where "user unknown" would mislead the GMLC.
 func (s *gmlcSide) refuseUnaddressed(request *diameter.Request, plr *slg.ProvideLocationRequest) {
+	const destinationHost = 293 // RFC 6733 6.5
 	const reason = "Destination-Host: missing, and the request came through a relay"
-	s.engine.Count("malformed-slg", request.Peer)
-	s.noisy.Warn().Str("peer", request.Peer).Str("error", reason).Msg("an SLg request is malformed")
+	s.engine.Fault("malformed-slg", request.Peer).Str("peer", request.Peer).Str("error", reason).Msg("an SLg request is malformed")
 	_ = s.answer(request, new(GMLC), &slg.ProvideLocationAnswer{
 		Header: s.replyTo(&plr.Header), Code: slg.MissingAVP, Answer: location.Answer{Reason: reason},
-		FailedAVP: avp.AppendZeroed(nil, code.DestinationHost, 0, avp.FlagMandatory, 0),
+		FailedAVP: avp.AppendZeroed(nil, destinationHost, 0, avp.FlagMandatory, 0),
 	}, false)
 }
 
@@ -157,8 +148,7 @@ func (s *gmlcSide) countDepartures(peer string, plr *slg.ProvideLocationRequest)
 }
 
 func (s *gmlcSide) refuseMalformed(request *diameter.Request, err error) {
-	s.engine.Count("malformed-slg", request.Peer)
-	s.noisy.Warn().Str("peer", request.Peer).Err(err).Msg("an SLg request is malformed")
+	s.engine.Fault("malformed-slg", request.Peer).Str("peer", request.Peer).Err(err).Msg("an SLg request is malformed")
 	if bad, ok := errors.AsType[*slg.RequestError](err); ok {
 		if answer, err := bad.AppendAnswer(nil, s.config.OriginHost, s.config.OriginRealm); err == nil {
 			_ = request.Answer(answer, false) // the node counts a failure
@@ -202,7 +192,7 @@ func (r *responder) Respond(answer location.Answer) error {
 	if errors.Is(err, errUnencodable) {
 		// The host gave a malformed cell or target. The request is still owed
 		// its answer, and the caller learns that the target was not in it.
-		r.side.noisy.Warn().Err(err).Msg("an answer goes without its cell and target")
+		r.side.engine.Noisy.Warn().Err(err).Msg("an answer goes without its cell and target")
 		pla.Answer.Cell, pla.Answer.Target = location.Cell{}, location.Node{}
 		return errors.Join(err, r.side.answer(r.request, r.gmlc, &pla, r.urgent))
 	}

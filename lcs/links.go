@@ -3,13 +3,9 @@ package lcs
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"strings"
-	"sync"
 	"time"
 
 	"github.com/mmelcs/mmelcs/internal/link/transport"
-	"github.com/mmelcs/mmelcs/ops"
 )
 
 // Links tunes the connections. A zero value takes the default.
@@ -54,61 +50,4 @@ func (l Links) WithDefaults() Links {
 //
 // It is for tests and start-up checks. An MME need not wait, and should not refuse
 // service for one peer that is down: reports wait in the outbox.
-func (m *Module) WaitConnected(ctx context.Context) error {
-	for {
-		changed := m.linkChanges.next()
-		select {
-		case <-m.esmlcs.closed:
-			return fmt.Errorf("lcs: waiting for the links: %w", ErrClosed)
-		default:
-		}
-		down := m.linksDown()
-		if len(down) == 0 {
-			return nil
-		}
-		if err := ctx.Err(); err != nil {
-			return fmt.Errorf("lcs: waiting for %s: %w", strings.Join(down, ", "), err)
-		}
-		select {
-		case <-changed:
-		case <-m.esmlcs.closed:
-		case <-ctx.Done():
-		}
-	}
-}
-
-func (m *Module) links() []ops.Link { return append(m.gmlcs.links(), m.esmlcs.links()...) }
-
-func (m *Module) linksDown() (down []string) {
-	for _, link := range m.links() {
-		if !link.Up {
-			down = append(down, fmt.Sprintf("%s peer %s (%s)", link.Interface, link.Peer, cmp.Or(link.LastError, "not connected yet")))
-		}
-	}
-	return down
-}
-
-// broadcast wakes everyone who waits for a change.
-type broadcast struct {
-	mu      sync.Mutex
-	changed chan struct{}
-}
-
-// next returns a channel that the next announce closes.
-func (b *broadcast) next() <-chan struct{} {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.changed == nil {
-		b.changed = make(chan struct{})
-	}
-	return b.changed
-}
-
-func (b *broadcast) announce() {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.changed != nil {
-		close(b.changed)
-		b.changed = nil
-	}
-}
+func (m *Module) WaitConnected(ctx context.Context) error { return m.engine.WaitConnected(ctx) }

@@ -7,16 +7,12 @@
 package lcs
 
 import (
-	"bytes"
 	"context"
 	"errors"
-	"fmt"
-	"sync"
-
-	"github.com/rs/zerolog"
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/internal/link/transport"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -24,27 +20,22 @@ import (
 )
 
 // ErrClosed is in the error of a wait that Close has ended.
-var ErrClosed = errors.New("the module has closed")
+var ErrClosed = front.ErrClosed
 
 // Module is the location service of one MME. Its methods are safe for concurrent
 // use, and any number of modules can live in one process.
 type Module struct {
 	config Config
 	host   mmeadapter.Host
-	engine *engine.Engine
-	// noisy logs what a peer or a UE can cause at will.
-	noisy  zerolog.Logger
+	engine front.Engine
+	tap    front.Tap // nil without Config.Tap
 	gmlcs  *gmlcSide
 	esmlcs *esmlcSide
-
-	linkChanges broadcast
-
-	closeOnce sync.Once
-	closeErr  error
 }
 
-// network is the Module as the engine sees it: SLs, SLg and NAS.
+// network is the Module as the engine sees it, a front.End: SLs, SLg and NAS.
 type network struct {
+	*Module
 	*esmlcSide
 	*gmlcSide
 	*ueSide
@@ -57,58 +48,52 @@ type network struct {
 // before the caller has stored the Module. A host whose methods post events can
 // hold its own lock across New: New itself never calls the host.
 func New(config Config, host mmeadapter.Host) (*Module, error) {
-	m := &Module{config: config, host: host, noisy: engine.Throttled(config.Logger)}
-	if err := m.assemble(); err != nil {
-		return nil, fmt.Errorf("lcs: %w", err)
+	m := &Module{config: config, host: host}
+	m.esmlcs, m.gmlcs = &esmlcSide{Module: m}, &gmlcSide{Module: m}
+	if err := m.engine.Attach("lcs", network{m, m.esmlcs, m.gmlcs, &ueSide{m}}, m.config.forEngine(host)); err != nil {
+		return nil, err
 	}
-	m.engine.Start()
-	m.esmlcs.pool.Start()
-	m.gmlcs.node.Start()
 	return m, nil
 }
 
-func (m *Module) assemble() (err error) {
-	c := &m.config
-	if err := c.validate(m.host); err != nil {
+func (n network) Open() error {
+	n.config.Links = n.config.Links.WithDefaults()
+	if tap := n.config.Tap; tap != nil {
+		n.tap = n.engine.Guard(func(link ops.Interface, peer string, sent bool, message []byte) {
+			tap(Packet{Interface: link, Peer: peer, Sent: sent, Bytes: message})
+		})
+	}
+	if err := n.esmlcs.open(); err != nil {
 		return err
 	}
-	c.Links = c.Links.WithDefaults()
-	m.esmlcs, m.gmlcs = &esmlcSide{Module: m}, &gmlcSide{Module: m}
-	m.engine, err = engine.New(engine.Config{
-		Machine: fsm.Config{
-			Timers: c.Timers, Emergency: c.Emergency, Privacy: c.Privacy, RefreshCell: c.RefreshCell,
-			Self: location.Node{Kind: location.NodeMME, Name: c.OriginHost, Realm: c.OriginRealm},
-		},
-		Limits: c.Limits, Store: c.Store, Host: m.host, Network: network{m.esmlcs, m.gmlcs, &ueSide{m}}, Logger: c.Logger,
-		GMLCs: c.engineGMLCs(), ChooseGMLC: c.ChooseGMLC, Requester: c.requester, Tapped: c.Tap != nil,
-		OnRecord: c.OnRecord, RecordLawfulIntercept: c.RecordLawfulIntercept, OnReportFailure: c.OnReportFailure,
-	})
-	if err != nil {
-		return err
-	}
-	if tap := c.Tap; tap != nil {
-		callback := m.engine.NewCallback("tap", 1)
-		c.Tap = func(packet Packet) {
-			packet.Bytes = bytes.Clone(packet.Bytes) // an overdue tap outlives the link's buffer
-			callback.Run(func() { tap(packet) })
-		}
-	}
-	// The listeners come last, so that no failure leaves one open.
-	if err = m.esmlcs.open(); err == nil {
-		err = m.gmlcs.open()
-	}
-	if err != nil {
-		return errors.Join(err, m.engine.Drain(context.Background()), m.engine.Stop(context.Background()))
-	}
-	return nil
+	return n.gmlcs.open() // the listeners come last, so that no failure leaves one open
 }
 
-func (c *Config) engineGMLCs() []engine.GMLC {
+func (n network) Connect() {
+	n.pool.Start()
+	n.node.Start()
+}
+
+func (n network) Links() []ops.Link { return append(n.gmlcs.links(), n.esmlcs.links()...) }
+
+func (n network) Disconnect(ctx context.Context) error {
+	return errors.Join(n.node.Close(ctx), n.pool.Close(ctx))
+}
+
+func (c *Config) forEngine(host mmeadapter.Host) engine.Config {
 	gmlcs := make([]engine.GMLC, len(c.GMLCs))
 	for i, g := range c.GMLCs {
 		gmlcs[i] = engine.GMLC{Name: g.Host, ClientTypes: g.ClientTypes, Cells: g.Cells, TrackingAreas: g.TrackingAreas, Shapes: g.Shapes}
 	}
-	return gmlcs
+	return engine.Config{
+		Machine: fsm.Config{
+			Timers: c.Timers, Emergency: c.Emergency, Privacy: c.Privacy, RefreshCell: c.RefreshCell,
+			Self: location.Node{Kind: location.NodeMME, Name: c.OriginHost, Realm: c.OriginRealm},
+		},
+		Limits: c.Limits, Store: c.Store, Host: host, Logger: c.Logger,
+		GMLCs: gmlcs, ChooseGMLC: c.ChooseGMLC, Requester: c.requester, Tapped: c.Tap != nil,
+		OnRecord: c.OnRecord, RecordLawfulIntercept: c.RecordLawfulIntercept, OnReportFailure: c.OnReportFailure,
+	}
 }
 
 func (c *Config) transport() transport.Options {
@@ -120,11 +105,7 @@ func (c *Config) transport() transport.Options {
 }
 
 // Status returns the state of the links, the work under way and the counters.
-func (m *Module) Status() ops.Status {
-	status := m.engine.Status()
-	status.Links = m.links()
-	return status
-}
+func (m *Module) Status() ops.Status { return m.engine.Status() }
 
 // ListenURLs returns Config.Listen as bound, with the real port in place of 0.
 func (m *Module) ListenURLs() []string { return m.gmlcs.node.ListenURLs() }
@@ -138,15 +119,4 @@ func (m *Module) ListenURLs() []string { return m.gmlcs.node.ListenURLs() }
 // An emergency call that is still up is not reported as released: post its end
 // first, if it ends with the host. Events posted after Close are ignored. Do not
 // call Close from a Host method or a callback.
-func (m *Module) Close(ctx context.Context) error {
-	m.closeOnce.Do(func() {
-		drained := m.engine.Drain(ctx)
-		ctx, cancel := engine.WithGrace(ctx)
-		defer cancel()
-		err := errors.Join(drained, m.gmlcs.node.Close(ctx), m.esmlcs.close(ctx), m.engine.Stop(ctx))
-		if err != nil {
-			m.closeErr = fmt.Errorf("lcs: closing: %w", err)
-		}
-	})
-	return m.closeErr
-}
+func (m *Module) Close(ctx context.Context) error { return m.engine.Close(ctx) }

@@ -26,7 +26,7 @@ func (s *ueSide) Signal(ctx context.Context, ue *engine.UE, effect fsm.Effect) e
 }
 
 func (m *Module) dialogues() ss.Dialogues {
-	return ss.Dialogues{Engine: m.engine, Send: m.sendNAS, Originating: true}
+	return ss.Dialogues{Engine: m.engine.Engine, Send: m.sendNAS, Originating: true}
 }
 
 // Check implements engine.Network. It encodes operation 108 on trial, so that a
@@ -57,8 +57,7 @@ func opensDialogue(message []byte) bool { return len(message) > 2 && message[2] 
 func (m *Module) receiveNAS(ue *engine.UE, encoded []byte) {
 	message, err := nasloc.Decode(encoded)
 	if err != nil {
-		m.engine.Count("malformed-nas", "")
-		m.noisy.Warn().Err(err).Msg("an uplink NAS message is malformed")
+		m.engine.Fault("malformed-nas", "").Err(err).Msg("an uplink NAS message is malformed")
 		return
 	}
 	switch message := message.(type) {

@@ -31,9 +31,7 @@ func (m *Module) Post(event mmeadapter.Event) {
 	case mmeadapter.UplinkNonUELPPa:
 		m.esmlcs.relayFromENB(&event)
 	default:
-		if !m.engine.Post(event) {
-			m.engine.PostIndirect(event, m.Post)
-		}
+		m.engine.Post(event, m.Post)
 	}
 }
 

@@ -49,7 +49,7 @@ func (s *gmlcSide) exchange(ctx context.Context, peer string, gmlc *GMLC, entry 
 	if err != nil {
 		entry.MaybeSent = entry.MaybeSent || !errors.Is(err, diameter.ErrNotSent)
 		if errors.Is(err, diameter.ErrNoAnswer) && errors.Is(err, context.DeadlineExceeded) {
-			s.silences.note(route{gmlc.Host, peer})
+			s.health.Note(gmlc.route(peer), err)
 			s.engine.Count("report-unanswered", peer)
 		}
 		return true, err
@@ -137,7 +137,7 @@ func (s *gmlcSide) encodeReport(gmlc *GMLC, entry *outbox.Entry) ([]byte, error)
 	encoded, err := gmlc.encode(nil, &lrr)
 	if err != nil && !lrr.Report.Node.IsZero() {
 		// That the UE has left matters more than where to.
-		s.noisy.Warn().Err(err).Msg("a report goes without its target node")
+		s.engine.Noisy.Warn().Err(err).Msg("a report goes without its target node")
 		lrr.Report.Node = location.Node{}
 		return gmlc.encode(nil, &lrr)
 	}

@@ -80,7 +80,7 @@ func (s *esmlcSide) awaitResets(ctx context.Context, replies resetReplies) error
 		case <-reply:
 		case <-t3x02:
 			return nil
-		case <-s.closed:
+		case <-s.engine.Closed():
 			return ErrClosed
 		case <-ctx.Done():
 			return ctx.Err()

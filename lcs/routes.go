@@ -2,54 +2,36 @@ package lcs
 
 import (
 	"slices"
-	"sync"
 	"time"
+
+	"github.com/mmelcs/mmelcs/internal/front"
 )
 
-// routeSetback is how long a route that left a report unanswered goes last.
-const routeSetback = time.Minute
+// route names one way to a GMLC: its own link, or a relay.
+func (g *GMLC) route(peer string) string { return g.Host + " by " + peer }
 
-// route is one way to a GMLC: its own link, or a relay.
-type route struct{ gmlc, peer string }
-
-// silences remembers when each route last swallowed a report. A relay can do that
-// and still answer its watchdog, and every report would then lose an attempt.
-type silences struct {
-	mu   sync.Mutex
-	last map[route]time.Time
-}
-
-func (s *silences) note(r route) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.last == nil {
-		s.last = map[route]time.Time{}
-	}
-	s.last[r] = time.Now()
-}
-
-// routesTo returns the peers that lead to a GMLC and are up. They come in the
-// configured order, but those that were lately silent go last, the latest last of
-// all, so that each gets its turn.
-func (s *gmlcSide) routesTo(gmlc *GMLC) []string {
-	peers := slices.Clone(gmlc.Via)
-	if gmlc.direct() {
-		peers = slices.Insert(peers, 0, gmlc.Host)
-	}
-	peers = slices.DeleteFunc(peers, func(peer string) bool { return !s.node.Up(peer) })
-	if len(peers) < 2 {
-		return peers
-	}
-	oneRound := time.Duration(len(peers)) * s.config.Limits.WithDefaults().ReportAttempt
-	forgiven := time.Now().Add(-routeSetback - oneRound)
-	s.silences.mu.Lock()
-	defer s.silences.mu.Unlock()
-	silentAt := func(peer string) time.Time {
-		if at := s.silences.last[route{gmlc.Host, peer}]; at.After(forgiven) {
-			return at
+func (c *Config) routes() (routes []string) {
+	for i := range c.GMLCs {
+		for _, peer := range c.GMLCs[i].peers() {
+			routes = append(routes, c.GMLCs[i].route(peer))
 		}
-		return forgiven
 	}
-	slices.SortStableFunc(peers, func(a, b string) int { return silentAt(a).Compare(silentAt(b)) })
+	return routes
+}
+
+func (g *GMLC) peers() []string {
+	if g.direct() {
+		return append([]string{g.Host}, g.Via...)
+	}
+	return slices.Clone(g.Via)
+}
+
+// routesTo returns the peers that lead to a GMLC and are up, in the configured order.
+// Those that lately left a report unanswered go last. A relay can do that and still
+// answer its watchdog, and every report would then lose an attempt.
+func (s *gmlcSide) routesTo(gmlc *GMLC) []string {
+	peers := slices.DeleteFunc(gmlc.peers(), func(peer string) bool { return !s.node.Up(peer) })
+	oneRound := time.Duration(len(peers)) * s.config.Limits.WithDefaults().ReportAttempt
+	front.HealthyFirst(s.health, front.Setback+oneRound, peers, gmlc.route)
 	return peers
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/internal/link/esmlc"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -29,7 +30,7 @@ type transaction struct {
 	taken bool
 	// heard, under the same lock, says that the E-SMLC has sent something for it.
 	heard   bool
-	losses  losses
+	losses  *front.Losses[uint8]
 	started time.Time
 	silence *engine.Silence
 	// blame is how many losses its end counts for, if that is more than one.

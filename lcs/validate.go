@@ -9,20 +9,18 @@ import (
 	"strings"
 
 	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
-// validate checks what only this package can. The links and the engine check
-// their own settings.
-func (c *Config) validate(host mmeadapter.Host) error {
-	if host == nil {
-		return errors.New("the host is nil")
-	}
+// Validate implements front.End. The links and the engine check their own settings.
+func (n network) Validate() error {
+	c := &n.config
 	problems := []error{engine.NoNegatives("Links", reflect.ValueOf(c.Links))}
 	if c.OriginHost == "" || c.OriginRealm == "" {
 		problems = append(problems, errors.New("OriginHost and OriginRealm are required"))
 	}
-	if _, can := host.(mmeadapter.CellRefresher); c.RefreshCell && !can {
+	if _, can := n.host.(mmeadapter.CellRefresher); c.RefreshCell && !can {
 		problems = append(problems, errors.New("RefreshCell needs a host that implements mmeadapter.CellRefresher"))
 	}
 	for i, relay := range c.Relays {
@@ -32,15 +30,10 @@ func (c *Config) validate(host mmeadapter.Host) error {
 			problems = append(problems, fmt.Errorf("in Relays[%d]: it cannot be reached: give it URLs, or set Listen", i))
 		}
 	}
-	for i := range c.GMLCs {
-		if err := c.validateRoutes(&c.GMLCs[i]); err != nil {
-			problems = append(problems, fmt.Errorf("GMLCs[%d]: %w", i, err))
-		}
-	}
-	return errors.Join(problems...)
+	return errors.Join(append(problems, front.ValidateEach("GMLCs", c.GMLCs, c.validateGMLC))...)
 }
 
-func (c *Config) validateRoutes(gmlc *GMLC) error {
+func (c *Config) validateGMLC(_ int, gmlc *GMLC) error {
 	if gmlc.Host == "" {
 		return errors.New("its Host is required")
 	}
@@ -52,7 +45,7 @@ func (c *Config) validateRoutes(gmlc *GMLC) error {
 			return fmt.Errorf("its Via names %q, which is not in Relays", name)
 		}
 	}
-	return nil
+	return gmlc.Dialect.validate()
 }
 
 func (c *Config) realmOr(realm string) string { return cmp.Or(realm, c.OriginRealm) }
