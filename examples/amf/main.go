@@ -17,7 +17,6 @@ import (
 	"time"
 
 	"github.com/mmelcs/mmelcs/amf"
-	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -57,7 +56,7 @@ func run(out io.Writer) (err error) {
 		GMLCs: []amf.GMLC{{Name: "psap", URLs: []string{gmlc.URL()}}},
 		LMFs:  []amf.LMF{{ID: "5f1c9a40-2b6e-4d73-8e05-c47a19d2b6f8", URL: lmf.URL()}},
 		// The GMLC hears of a call within 2 s, however long its fix takes.
-		Emergency: fsm.Emergency{ReportWithin: 2 * time.Second},
+		Emergency: amf.Emergency{ReportWithin: 2 * time.Second},
 		// A real AMF checks the NRF's signature on the token, or r.TLS.
 		Authorize: func(r *http.Request) (string, error) {
 			if subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte(bearer)) != 1 {

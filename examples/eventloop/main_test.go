@@ -5,8 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mmelcs/mmelcs/location"
-	"github.com/mmelcs/mmelcs/mmeadapter"
+	"github.com/mmelcs/mmelcs/examples/internal/toy"
 	"github.com/mmelcs/mmelcs/mmeadapter/adaptertest"
 )
 
@@ -16,7 +15,7 @@ UE: LPP "measure" with NAS COUNT 1
 GMLC: success in cell 001-01/0x0019B02, ellipse 48.860600, 2.337599 within 45.6 m
 `
 	var out strings.Builder
-	if err := run(&out); err != nil || out.String() != want {
+	if err := toy.Run(&out, run); err != nil || out.String() != want {
 		t.Fatalf("got error %v and\n%swant\n%s", err, &out, want)
 	}
 }
@@ -29,56 +28,16 @@ func TestAdapter(t *testing.T) {
 
 func setup(probe *adaptertest.Probe) (adaptertest.Fixture, error) {
 	host := newMME()
-	host.post = probe.Post
 	ctx, stop := context.WithCancel(context.Background())
 	stopped := make(chan struct{})
 	go func() { host.loop(ctx); close(stopped) }()
-	go func() {
-		for d := range host.toENB {
-			report(probe, d)
-		}
-	}()
-
-	type ue = adaptertest.Subscriber
-	handles := map[ue]mmeadapter.Handle{}
-	attach := func(u ue) (mmeadapter.Handle, error) {
-		handles[u] = host.attach(mmeadapter.UE{
-			Identity: u.Identity, Unauthenticated: u.Unauthenticated, Cell: u.Cell, TAI: u.TAI, APNs: []string{"internet"},
-		})
-		return handles[u], nil
+	fixture := host.Fixture(probe, host, nil)
+	fixture.Stall = func() func() {
+		resume := make(chan struct{})
+		host.work <- func() { <-resume }
+		return func() { close(resume) }
 	}
-	return adaptertest.Fixture{
-		Host: host, Attach: attach, AttachClaimant: attach, ReportsSent: true,
-		Release:           func(u ue, cause mmeadapter.ReleaseCause) error { return host.release(handles[u], cause) },
-		AnswerPage:        func(u ue, cell location.Cell) error { return host.serviceRequest(handles[u], cell) },
-		HandOver:          func(u ue, cell location.Cell) error { return host.pathSwitch(handles[u], cell) },
-		Detach:            func(u ue) error { return host.detach(handles[u]) },
-		UplinkNAS:         func(u ue, message []byte) error { return host.uplinkNAS(handles[u], message) },
-		UplinkLPPa:        func(u ue, routingID uint8, pdu []byte) error { return host.uplinkLPPa(handles[u], routingID, pdu) },
-		SendOwnNAS:        func(u ue) error { return host.SendNAS(context.Background(), handles[u], []byte{0x07, 0x61}) },
-		StartEmergency:    func(u ue) error { return host.emergencyPDNUp(handles[u]) },
-		EndEmergency:      func(u ue) error { return host.emergencyPDNDown(handles[u]) },
-		HandOverEmergency: func(u ue, target location.Node) error { return host.relocate(handles[u], target) },
-		Stall: func() func() {
-			resume := make(chan struct{})
-			host.work <- func() { <-resume }
-			return func() { close(resume) }
-		},
-		Close: func() {
-			stop()
-			<-stopped
-			close(host.toENB)
-		},
-	}, nil
-}
-
-func report(probe *adaptertest.Probe, d downlink) {
-	switch {
-	case d.page:
-		probe.Paged()
-	case d.nas != nil:
-		probe.SentNAS(d.nasCount, d.nas)
-	case d.lppa != nil:
-		probe.SentLPPa(d.routingID, d.lppa)
-	}
+	closeENB := fixture.Close
+	fixture.Close = func() { stop(); <-stopped; closeENB() }
+	return fixture, nil
 }

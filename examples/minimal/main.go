@@ -1,5 +1,6 @@
 // Command minimal is an MME with one lock. A subscriber makes an emergency call, is
-// located, and hangs up. The part to copy is adapter.go, with the posts in mme.go.
+// located, and hangs up. The part to copy is adapter.go, with the posts in
+// ../internal/toy/procedures.go.
 package main
 
 import (
@@ -11,69 +12,48 @@ import (
 	"os"
 	"time"
 
-	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/examples/internal/toy"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/sls"
 )
 
 func main() {
-	if err := run(os.Stdout); err != nil {
+	if err := toy.Run(os.Stdout, run); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(out io.Writer) (err error) {
-	ctx, cancel := context.WithTimeout(context.Background(), 20*time.Second)
-	defer cancel()
-
-	// The simulated peers listen on loopback.
-	gmlc, err := lcstest.NewGMLC(lcstest.GMLCConfig{})
-	if err != nil {
-		return err
-	}
-	defer gmlc.Close()
-	esmlc, err := lcstest.NewESMLC(lcstest.ESMLCConfig{StepTimeout: 10 * time.Second})
-	if err != nil {
-		return err
-	}
-	defer esmlc.Close()
-	esmlc.SetPlan(lcstest.Plan{Steps: []lcstest.Step{{Payload: sls.LPPa, APDU: []byte("measure")}}})
-
+func run(ctx context.Context, lab toy.Lab) (err error) {
 	host := newMME()
 	module, err := lcs.New(lcs.Config{
 		OriginHost: lcstest.LabMME, OriginRealm: lcstest.LabRealm,
-		ESMLCs: []lcs.ESMLC{{ID: 1, URLs: []string{esmlc.URL()}}},
-		GMLCs:  []lcs.GMLC{{Host: lcstest.LabGMLC, URLs: []string{gmlc.URL()}}},
+		ESMLCs: []lcs.ESMLC{{ID: 1, URLs: []string{lab.ESMLC.URL()}}},
+		GMLCs:  []lcs.GMLC{{Host: lcstest.LabGMLC, URLs: []string{lab.GMLC.URL()}}},
 		// The GMLC hears of a call within 2 s, however long its fix takes.
-		Emergency: fsm.Emergency{ReportWithin: 2 * time.Second},
+		Emergency: lcs.Emergency{ReportWithin: 2 * time.Second},
 	}, host)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, module.Close(ctx)) }()
-	host.post = module.Post // before the first UE attaches
-
-	// A real MME need not wait. This makes every run print the same.
-	if err := module.WaitConnected(ctx); err != nil {
+	host.Post = module.Post // before the first UE attaches
+	if err := lab.Prepare(ctx, module, sls.LPPa); err != nil {
 		return err
 	}
-	if err := gmlc.WaitConnected(ctx); err != nil {
-		return err
-	}
-	return emergencyCall(ctx, out, host, gmlc)
+	return emergencyCall(ctx, lab.Out, host, lab.GMLC)
 }
 
-// emergencyCall plays the UE and its eNB. The MME never reads LPPa, so any octets do.
+// emergencyCall plays the UE and its eNB.
 func emergencyCall(ctx context.Context, out io.Writer, host *mme, gmlc *lcstest.GMLC) error {
-	ue := host.attach(lcstest.NewSubscriber(1).UE)
-	if err := host.emergencyPDNUp(ue); err != nil {
+	ue := host.Attach(lcstest.NewSubscriber(1).UE)
+	if err := host.EmergencyPDNUp(ue); err != nil {
 		return err
 	}
 	select {
-	case d := <-host.toENB:
-		fmt.Fprintf(out, "eNB: LPPa %q from E-SMLC %d\n", d.lppa, d.routingID)
-		if err := host.uplinkLPPa(ue, d.routingID, []byte("measured")); err != nil {
+	case d := <-host.ToENB:
+		fmt.Fprintf(out, "eNB: LPPa %q from E-SMLC %d\n", d.LPPa, d.RoutingID)
+		if err := host.UplinkLPPa(ue, d.RoutingID, []byte("measured")); err != nil {
 			return err
 		}
 	case <-ctx.Done():
@@ -85,7 +65,7 @@ func emergencyCall(ctx context.Context, out io.Writer, host *mme, gmlc *lcstest.
 	}
 	fmt.Fprintf(out, "GMLC: %v, %v\n", origination.Report.Event, origination.Report.Fix.Shape)
 
-	if err := host.emergencyPDNDown(ue); err != nil {
+	if err := host.EmergencyPDNDown(ue); err != nil {
 		return err
 	}
 	release, err := gmlc.NextReport(ctx)

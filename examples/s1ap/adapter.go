@@ -2,50 +2,58 @@ package main
 
 import (
 	"context"
-	"slices"
+	"sync"
 
+	"github.com/mmelcs/mmelcs/examples/internal/toy"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
-// Three methods of mmeadapter.Host; SendLPPa is in s1.go. They need no
-// context, as nothing waits while the lock is held.
+// mme is an MME with one lock, whose own S1AP codec has no location messages.
+type mme struct {
+	*toy.MME
+	mu sync.Mutex
+}
+
+func newMME() *mme {
+	m := new(mme)
+	m.MME = toy.NewMME(func(work func()) {
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		work()
+	})
+	return m
+}
+
+// Three methods of mmeadapter.Host, as in examples/minimal. SendLPPa is in s1.go.
 
 func (m *mme) LookUp(_ context.Context, query mmeadapter.Query) (mmeadapter.UE, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	ue := m.byHandle[query.Handle]
+	ue := m.ByHandle[query.Handle]
 	if !query.Identity.IsZero() {
-		ue = m.byIMSI[query.Identity.IMSI] // the module indexes callers by IMEI and MSISDN itself
+		ue = m.ByIMSI[query.Identity.IMSI] // the module indexes callers by IMEI and MSISDN itself
 	}
 	if ue == nil {
 		return mmeadapter.UE{}, mmeadapter.ErrUnknownUE
 	}
-	return ue.snapshot(), nil
+	return ue.Snapshot(), nil
 }
 
 func (m *mme) Page(_ context.Context, handle mmeadapter.Handle) error {
-	return m.with(handle, func(ue *ueContext) error {
+	return m.With(handle, func(ue *toy.UE) error {
 		if ue.State == mmeadapter.StateConnected {
 			return nil
 		}
-		return m.send(downlink{page: true})
+		return m.Send(toy.Downlink{Page: true})
 	})
 }
 
-// SendNAS is also how the MME's own procedures send. One lock covers taking the NAS
-// COUNT and queueing, so messages leave in the order of their COUNTs.
 func (m *mme) SendNAS(_ context.Context, handle mmeadapter.Handle, message []byte) error {
-	return m.with(handle, func(ue *ueContext) error {
+	return m.With(handle, func(ue *toy.UE) error {
 		if ue.State != mmeadapter.StateConnected {
 			return mmeadapter.ErrNotConnected
 		}
-		ue.nasCount++ // a real MME ciphers and signs with it here
-		return m.send(downlink{nas: message, nasCount: ue.nasCount})
+		ue.NASCount++ // a real MME ciphers and signs with it here
+		return m.Send(toy.Downlink{NAS: message, NASCount: ue.NASCount})
 	})
-}
-
-func (ue *ueContext) snapshot() mmeadapter.UE {
-	snapshot := ue.UE
-	snapshot.APNs = slices.Clone(ue.APNs)
-	return snapshot
 }

@@ -1,13 +1,10 @@
 package main
 
 import (
-	"context"
-	"slices"
 	"strings"
 	"testing"
 
-	"github.com/mmelcs/mmelcs/location"
-	"github.com/mmelcs/mmelcs/mmeadapter"
+	"github.com/mmelcs/mmelcs/examples/internal/toy"
 	"github.com/mmelcs/mmelcs/mmeadapter/adaptertest"
 	"github.com/mmelcs/mmelcs/s1ap"
 )
@@ -20,65 +17,32 @@ eNB: *s1ap.UplinkUELPPa 002d402100000400000002000100080002004d009400010100930009
 GMLC: success in cell 001-01/0x0019B02, ellipse 48.860600, 2.337599 within 45.6 m
 `
 	var out strings.Builder
-	if err := run(&out); err != nil || out.String() != want {
+	if err := toy.Run(&out, run); err != nil || out.String() != want {
 		t.Fatalf("got error %v and\n%swant\n%s", err, &out, want)
 	}
 }
 
 func TestAdapter(t *testing.T) {
-	var skipped []adaptertest.Rule
-	for _, finding := range adaptertest.Test(t, setup).Skipped {
-		skipped = append(skipped, finding.Rule)
-	}
-	// This MME has no handover, detach or emergency call, and its fixture no Stall.
-	want := []adaptertest.Rule{
-		adaptertest.RuleHandover, adaptertest.RuleGone,
-		adaptertest.RuleEmergencySnapshot, adaptertest.RuleEmergencyOrder, adaptertest.RuleDeadline,
-	}
-	if !slices.Equal(skipped, want) {
-		t.Errorf("skipped %v, want %v", skipped, want)
+	if skipped := adaptertest.Test(t, setup).Skipped; len(skipped) > 0 {
+		t.Errorf("skipped %v", skipped)
 	}
 }
 
 func setup(probe *adaptertest.Probe) (adaptertest.Fixture, error) {
-	const enbUEID = 77
 	host := newMME()
-	host.post = probe.Post
-	go func() {
-		for d := range host.toENB {
-			message, _ := s1ap.Decode(d.pdu) // what does not decode is missed, which fails
-			switch lppa, isLPPa := message.(*s1ap.DownlinkUELPPa); {
-			case isLPPa:
-				probe.SentLPPa(lppa.RoutingID, lppa.PDU)
-			case d.page:
-				probe.Paged()
-			case d.nas != nil:
-				probe.SentNAS(d.nasCount, d.nas)
-			}
+	fixture := host.Fixture(probe, host, func(pdu []byte) {
+		message, _ := s1ap.Decode(pdu) // what does not decode is missed, which fails
+		if lppa, isLPPa := message.(*s1ap.DownlinkUELPPa); isLPPa {
+			probe.SentLPPa(lppa.RoutingID, lppa.PDU)
 		}
-	}()
-
-	type ue = adaptertest.Subscriber
-	handles := map[ue]mmeadapter.Handle{}
-	attach := func(u ue) (mmeadapter.Handle, error) {
-		handles[u] = host.attach(mmeadapter.UE{
-			Identity: u.Identity, Unauthenticated: u.Unauthenticated, Cell: u.Cell, TAI: u.TAI, APNs: []string{"internet"},
-		}, enbUEID)
-		return handles[u], nil
+	})
+	fixture.UplinkLPPa = func(u adaptertest.Subscriber, routingID uint8, lppa []byte) error {
+		ue := host.ByIMSI[u.Identity.IMSI]
+		pdu, err := s1ap.Append(nil, &s1ap.UplinkUELPPa{MMEUEID: ue.MMEUEID, ENBUEID: ue.ENBUEID, RoutingID: routingID, PDU: lppa})
+		if err != nil {
+			return err
+		}
+		return host.fromENB(pdu)
 	}
-	return adaptertest.Fixture{
-		Host: host, Attach: attach, AttachClaimant: attach, ReportsSent: true,
-		Close:      func() { close(host.toENB) },
-		Release:    func(u ue, cause mmeadapter.ReleaseCause) error { return host.release(handles[u], cause) },
-		AnswerPage: func(u ue, cell location.Cell) error { return host.serviceRequest(handles[u], cell, enbUEID) },
-		SendOwnNAS: func(u ue) error { return host.SendNAS(context.Background(), handles[u], []byte{0x07, 0x61}) },
-		UplinkLPPa: func(u ue, routingID uint8, lppa []byte) error {
-			id := host.byHandle[handles[u]].mmeUEID
-			pdu, err := s1ap.Append(nil, &s1ap.UplinkUELPPa{MMEUEID: id, ENBUEID: enbUEID, RoutingID: routingID, PDU: lppa})
-			if err != nil {
-				return err
-			}
-			return host.fromENB(pdu)
-		},
-	}, nil
+	return fixture, nil
 }
