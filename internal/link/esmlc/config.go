@@ -44,7 +44,7 @@ type Config struct {
 
 	// OnMessage may keep the PDU.
 	OnMessage func(*Link, []byte)
-	// Select already offers the link in OnUp, and no longer does in OnDown.
+	// SelectExcept already offers the link in OnUp, and no longer does in OnDown.
 	OnUp, OnDown func(*Link)
 	// Tap sees each PDU that was queued or received, a request always before its
 	// response. It must not block, send, or keep the PDU.
@@ -64,7 +64,7 @@ type server struct {
 	inUse     []bool  // by URL: a slot is dialling it, or is connected to it
 	turn      int     // the slot that was last selected
 	credit    int     // for smooth weighted round robin
-	offer     *Link   // scratch space of Select, with rank
+	offer     *Link   // scratch space of SelectExcept, with rank
 	rank      rank
 	connects  uint64
 	lastError error

@@ -85,7 +85,7 @@ func (l *Link) Answered() {
 	l.timeouts = 0
 }
 
-// TimedOut records that a request got no response. Three in a row make Select prefer
+// TimedOut records that a request got no response. Three in a row make SelectExcept prefer
 // other links for 30 s. Each new link starts healthy.
 func (l *Link) TimedOut() { l.failed("E-SMLC keeps timing out, preferring others") }
 

@@ -131,7 +131,7 @@ func (p *Pool) release(s *server, endpoint int) {
 	s.inUse[endpoint] = false
 }
 
-// publish offers link to Select, or closes it and returns nil if Close came first.
+// publish offers link to SelectExcept, or closes it and returns nil if Close came first.
 func (p *Pool) publish(link *Link) *Link {
 	p.mu.Lock()
 	closed := p.open.Err() != nil

@@ -19,16 +19,6 @@ const (
 	rankServes
 )
 
-// Select returns the link for a new positioning, or nil if there is none. Of the
-// servers that are up and serve both tai and client it prefers, in this order: any
-// but avoid's (which may be nil or down), a healthy one, and one that lists the area
-// over one that lists none. Equals take turns by weight, and a server's links in
-// order. When no such server is up, an emergency gets any that is. Select does not
-// allocate.
-func (p *Pool) Select(tai location.TAI, client location.ClientType, avoid *Link) *Link {
-	return p.SelectExcept(tai, client, avoid, func(*Link) bool { return false })
-}
-
 // AnyUpExcept reports whether a link is up that is not ruled out.
 func (p *Pool) AnyUpExcept(ruledOut func(*Link) bool) bool {
 	p.mu.Lock()
@@ -41,8 +31,12 @@ func (p *Pool) AnyUpExcept(ruledOut func(*Link) bool) bool {
 	return false
 }
 
-// SelectExcept is Select among the links that are not ruled out. ruledOut runs
-// under the pool's lock.
+// SelectExcept returns the link for a new positioning, or nil if there is none. Of the
+// servers that are up and serve both tai and client it prefers, in this order: any
+// but avoid's (which may be nil or down), a healthy one, and one that lists the area
+// over one that lists none. Equals take turns by weight, and a server's links in
+// order. When no such server is up, an emergency gets any that is. It never returns a
+// link that is ruled out; ruledOut runs under the pool's lock. It does not allocate.
 func (p *Pool) SelectExcept(tai location.TAI, client location.ClientType, avoid *Link, ruledOut func(*Link) bool) *Link {
 	p.mu.Lock()
 	defer p.mu.Unlock()

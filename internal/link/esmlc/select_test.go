@@ -26,7 +26,7 @@ func (l *lab) expect(t *testing.T, tac uint32, client location.ClientType, avoid
 	t.Helper()
 	got := shares{}
 	for range 12 {
-		if link := l.Select(area(tac), client, avoid); link != nil {
+		if link := l.SelectExcept(area(tac), client, avoid, noLink); link != nil {
 			got[link.ID()]++
 		} else {
 			got[0]++
@@ -50,8 +50,8 @@ func TestSelectByAreaClientAndWeight(t *testing.T) {
 		l.expect(t, 4, commercial, nil, shares{1: 9, 2: 3})
 		l.expect(t, 4, emergency, nil, shares{4: 12})
 		l.expect(t, 3, emergency, l.Link(3), shares{1: 9, 2: 3})
-		if n := testing.AllocsPerRun(100, func() { l.Select(area(9), commercial, nil) }); n != 0 {
-			t.Errorf("Select allocates %v times", n)
+		if n := testing.AllocsPerRun(100, func() { l.SelectExcept(area(9), commercial, nil, noLink) }); n != 0 {
+			t.Errorf("SelectExcept allocates %v times", n)
 		}
 
 		l.stop(1)
@@ -98,3 +98,5 @@ func TestARunOfTimeoutsSetsAServerBack(t *testing.T) {
 		l.expect(t, 1, commercial, nil, shares{1: 12})
 	})
 }
+
+func noLink(*esmlc.Link) bool { return false }

@@ -33,6 +33,3 @@ func (n Names[T]) Unmarshal(what string, text []byte, value *T) error {
 	*value = T(index)
 	return nil
 }
-
-// Valid reports whether value has a name.
-func (n Names[T]) Valid(value T) bool { return int(value) < len(n) }

@@ -11,8 +11,8 @@ var names = enum.Names[uint8]{"none", "low-delay"}
 func TestNames(t *testing.T) {
 	for value, want := range []string{"none", "low-delay", "2"} {
 		text, err := names.Marshal(uint8(value))
-		if err != nil || string(text) != want || names.Valid(uint8(value)) != (value < 2) {
-			t.Errorf("%d is %q, %v, valid %t", value, text, err, names.Valid(uint8(value)))
+		if err != nil || string(text) != want {
+			t.Errorf("%d is %q, %v", value, text, err)
 		}
 	}
 }

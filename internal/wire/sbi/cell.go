@@ -64,15 +64,6 @@ func (cells Cells) Cell() (location.Cell, error) {
 	return cell, nil
 }
 
-// NewTAI writes the three-octet code of 5GS. It returns nil for a tracking area
-// that is unknown or malformed.
-func NewTAI(tai location.TAI) *TAI {
-	if tai.IsZero() || tai.Validate() != nil {
-		return nil
-	}
-	return &TAI{PLMNID(tai.PLMN), fmt.Sprintf("%06X", tai.TAC)}
-}
-
 // TAI reads a code of two or three octets.
 func (t TAI) TAI() (location.TAI, error) {
 	var c checker

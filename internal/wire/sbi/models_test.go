@@ -131,7 +131,7 @@ func TestInputData(t *testing.T) {
 	_, cancel := through[models.LmfLocationCancelLocData](t, sbi.CancelLocData{CallbackURI: "http://gmlc.example", LDRReference: "0a"})
 	same(t, cancel.Validate(), nil)
 	tai := location.TAI{PLMN: plmn, TAC: 7}
-	model, back := through[models.Tai](t, *sbi.NewTAI(tai))
+	model, back := through[models.Tai](t, sbi.TAI{PLMN: sbi.PLMNID(tai.PLMN), TAC: "000007"})
 	same(t, model.Tac, "000007")
 	same(t, must(back.TAI()), tai)
 }
