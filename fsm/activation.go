@@ -6,27 +6,37 @@ import (
 	"github.com/mmelcs/mmelcs/location"
 )
 
-// Starting periodic or triggered location in the UE (TS 23.271 9.1.19.1, steps 4
-// to 11). Nothing is kept once the user can no longer object: the reports may
-// reach any MME.
-var activationTable = newTable("activation", []row{
-	{from{begun}, accepted, awaitingWake},
-	{from{awaitingWake}, awake, awaitingUE},
-	{from{awaitingUE}, reached, awaitingConsent},
-	{from{awaitingConsent, awaitingActivation}, sessionEnded, awaitingUE},
-	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix}, eventReported, ended},
-	{from{awaitingConsent}, consented, awaitingActivation},
-	{from{awaitingUE, awaitingConsent, awaitingActivation}, asleep, awaitingWake},
-	{from{awaitingActivation}, acknowledged, awaitingFix},
-	{from{awaitingActivation}, needsNoFix, ended},
-	{from{awaitingFix}, succeeded, ended},
-	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix}, revocable, awaitingObjection},
-	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix, awaitingObjection}, denied, ended},
-	{from{awaitingUE, awaitingConsent, awaitingActivation, awaitingFix}, failed, ended},
-	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix, awaitingObjection}, expired, ended},
-	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix, awaitingObjection}, cancelled, ended},
-	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix, awaitingObjection}, interrupted, ended},
+// Starting periodic or triggered location in the UE. startActivation has done step 4.
+// Nothing is kept once the user can no longer object: the reports may reach any MME.
+var activationTable = newTable("activation", "TS 23.271 9.1.19.1", []row[ac]{
+	// state, event, condition, action, next state, step
+	{from{begun}, on{accepted}, nil, ac.boundLifetime, awaitingWake, "8"},
+	{from{awaitingWake}, on{awake}, nil, ac.reachAfresh, awaitingUE, "8"},
+	{from{awaitingUE}, on{reached}, nil, ac.askConsent, awaitingConsent, "8"},
+	{from{awaitingUE}, on{unreached}, ac.asleep, ac.waitAgain, awaitingWake, "8"},
+	{from{awaitingUE}, on{unreached}, nil, ac.fail, ended, "11"},
+	{from{awaitingConsent}, on{consented}, nil, ac.offerToUE, awaitingActivation, "9"},
+	{from{awaitingConsent, awaitingActivation}, on{sessionEnded}, nil, ac.reachAfresh, awaitingUE, "9.5.4"},
+	{from{awaitingConsent, awaitingActivation}, on{failed}, ac.asleep, ac.waitAgain, awaitingWake, "8"},
+	{from{awaitingConsent, awaitingActivation}, on{failed}, nil, ac.fail, ended, "11"},
+	{from{awaitingActivation}, on{acknowledged}, nil, ac.orderFix, awaitingFix, "11"},
+	{from{awaitingActivation}, on{needsNoFix}, ac.revocable, ac.confirmRevocably, awaitingObjection, "11"},
+	{from{awaitingActivation}, on{needsNoFix}, nil, ac.confirm, ended, "11"},
+	{from{awaitingFix}, on{succeeded}, ac.unfitShape, ac.failForShape, ended, "TS 29.172 6.3.2"},
+	{from{awaitingFix}, on{succeeded, failed, sessionEnded}, ac.revocable, ac.confirmRevocably, awaitingObjection, "11"},
+	{from{awaitingFix}, on{succeeded, failed, sessionEnded, expired, interrupted}, nil, ac.confirm, ended, "11"},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation}, on{expired, interrupted}, nil, ac.fail, ended, "8, 11"},
+	{unconfirmed, on{eventReported}, ac.revocable, ac.confirmRevocably, awaitingObjection, "11, 14"},
+	{unconfirmed, on{eventReported}, nil, ac.confirm, ended, "11, 14"},
+	{unconfirmed, on{denied}, nil, ac.fail, ended, "8"},
+	{unconfirmed, on{cancelled}, nil, ac.withdraw, ended, "9.1.19.2"},
+	{from{awaitingObjection}, on{denied}, nil, ac.revoke, ended, "9.1.19.3"},
+	{from{awaitingObjection}, on{expired, cancelled, interrupted}, nil, ac.forget, ended, "11"},
 })
+
+type ac = *activation
+
+var unconfirmed = from{awaitingWake, awaitingUE, awaitingConsent, awaitingActivation, awaitingFix}
 
 const (
 	awaitingActivation state = "awaitingActivation"
@@ -34,7 +44,8 @@ const (
 	// since their denial may still be on its way.
 	awaitingObjection state = "awaitingObjection"
 
-	revocable trigger = "revocable"
+	// needsNoFix is acknowledged, for a request whose reports hold no estimates.
+	needsNoFix trigger = "needsNoFix"
 	// eventReported shows that the UE runs the request, whatever became of its result.
 	eventReported trigger = "eventReported"
 )
@@ -114,47 +125,14 @@ func (a *activation) wantsEstimates() bool {
 	return asked.Periodic != nil || asked.Area != nil && asked.Area.EstimateWanted || asked.Motion != nil && asked.Motion.EstimateWanted
 }
 
-func (a *activation) on(m *Machine, s signal) {
-	if a.state == awaitingObjection {
-		a.onceConfirmed(m, &s)
-		return
+func (a *activation) offerToUE(m *Machine, _ signal) {
+	m.doubtSession(&a.requester)
+	a.overtakeCancellations(m)
+	offer := command{effect: a.offer, done: needsNoFix}
+	if a.wantsEstimates() {
+		offer.done = acknowledged
 	}
-	on, active := a.triggerOf(&s), a.state == awaitingFix
-	switch {
-	case on == acknowledged && !a.wantsEstimates():
-		on = needsNoFix
-	case (on == asleep || on == sessionEnded) && active:
-		m.withdrawOrder(a)
-		on = failed
-	}
-	taken := on == eventReported || on == needsNoFix && a.state == awaitingActivation || active && (on == succeeded || on == failed)
-	if taken && m.mayYetBeDenied(a) {
-		on = revocable
-	}
-	if !m.fire(&a.part, on) {
-		return
-	}
-	switch {
-	case on == awake || on == sessionEnded:
-		m.leaveSteps(a)
-		m.reachAfresh(a)
-	case on == reached:
-		m.askConsent(a, &a.requester)
-	case on == consented:
-		m.doubtSession(&a.requester)
-		a.overtakeCancellations(m)
-		m.openDialogue(a, command(a.offer))
-	case on == acknowledged:
-		m.position(a, orderFor(&a.request))
-	case on == asleep:
-		m.leaveSteps(a)
-	case on == cancelled:
-		m.retireDeferred(a, location.DeferredActivation, location.Cancelled, false)
-	case taken || active && on != denied:
-		a.confirm(m, &s)
-	default:
-		a.fail(m, s.failure)
-	}
+	m.openDialogue(a, offer)
 }
 
 // overtakeCancellations ends those of an earlier request with the same reference,
@@ -166,7 +144,7 @@ func (a *activation) overtakeCancellations(m *Machine) {
 		c, ok := p.(*cancellation)
 		if ok && c.request.Deferred.Reference == asked.Reference && (c.request.Deferred.HomeGMLC == asked.HomeGMLC || !c.request.Deferred.HomeGMLC.IsValid()) {
 			a.offered, a.replaces = true, true
-			c.on(m, signal{trigger: cancelled})
+			m.raise(c, cancelled)
 		}
 	}
 }
@@ -185,57 +163,67 @@ func (m *Machine) confirmBefore(event *location.MORequest) {
 	for _, p := range slices.Clone(m.procedures) {
 		if a, ok := p.(*activation); ok && a.sent && a.request.Deferred.Reference == event.Reference &&
 			(!event.HomeGMLC.IsValid() || event.HomeGMLC == a.request.Deferred.HomeGMLC) {
-			a.on(m, signal{trigger: eventReported})
+			m.raise(a, eventReported)
 		}
 	}
 }
 
-// confirm tells the GMLC that the UE has taken the request, with a first estimate
-// if there is one (step 11).
-func (a *activation) confirm(m *Machine, s *signal) {
-	confirmation := a.report(location.DeferredResponse, m.subscriber())
-	confirmation.Report.Events, confirmation.Report.Fix.PositioningData = location.Activated, s.methods
-	if s.fix != nil {
-		fix, why := tailor(s.fix, s.own, new(orderFor(&a.request)))
-		if why == shapeUnsupported { // TS 29.172 6.3.2
-			m.fire(&a.part, cancelled) // nothing is left to object to
-			a.fail(m, why)
-			return
-		}
-		if why == (failure{}) {
-			confirmation.Report.Fix, confirmation.Report.Cell = fix, m.ue.Cell
-		}
-	}
+func (a *activation) revocable(m *Machine, _ signal) bool { return m.mayYetBeDenied(a) }
+
+func (a *activation) unfitShape(_ *Machine, s signal) bool {
+	_, why := tailor(s.fix, s.own, new(orderFor(&a.request)))
+	return why == shapeUnsupported
+}
+
+func (a *activation) confirm(m *Machine, s signal) {
 	m.stopTimer(a.lifetime)
-	if a.state == awaitingObjection {
-		m.leaveSteps(a)
-		a.timer = m.startTimer(a, m.timeouts().Notification)
-	} else {
-		m.dismiss(a)
+	m.dismiss(a)
+	a.reportActivation(m, s)
+}
+
+func (a *activation) confirmRevocably(m *Machine, s signal) {
+	m.stopTimer(a.lifetime)
+	m.leaveSteps(a)
+	a.timer = m.startTimer(a, m.timeouts().Notification)
+	a.reportActivation(m, s)
+}
+
+// reportActivation tells the GMLC that the UE has taken the request, with a first
+// estimate if there is one.
+func (a *activation) reportActivation(m *Machine, s signal) {
+	confirmation := a.report(location.DeferredResponse, m.subscriber())
+	confirmation.Report.Events = location.Activated
+	if s.estimate() == nil {
+		confirmation.Report.Fix.PositioningData = s.methods()
+	} else if fix, why := tailor(s.fix, s.own, new(orderFor(&a.request))); why == (failure{}) {
+		confirmation.Report.Fix, confirmation.Report.Cell = fix, m.ue.Cell
 	}
 	m.recordDeferred(a, location.DeferredActivation, location.Success, !confirmation.Report.Fix.Shape.IsZero())
 	m.emit(confirmation)
 }
 
-// onceConfirmed ends the wait for an objection. The request has had its record.
-func (a *activation) onceConfirmed(m *Machine, s *signal) {
-	if !m.fire(&a.part, s.trigger) {
-		return
-	}
+func (a *activation) fail(m *Machine, s signal) {
+	m.retireDeferred(a, location.DeferredActivation, causeOf(s).result, false)
+	a.terminate(m, causeOf(s))
+}
+
+func (a *activation) failForShape(m *Machine, _ signal) { a.fail(m, signal{failure: shapeUnsupported}) }
+
+func (a *activation) withdraw(m *Machine, _ signal) {
+	m.retireDeferred(a, location.DeferredActivation, location.Cancelled, false)
+}
+
+// revoke and forget follow a confirmation, so the request has had its record.
+func (a *activation) revoke(m *Machine, s signal) {
 	m.dismiss(a)
-	if s.trigger == denied {
-		a.revoke(m, s.failure)
-	}
+	a.terminate(m, s.failure)
 }
 
-// fail ends the request towards the GMLC, and towards a UE that may be running it
-// (9.1.19.3).
-func (a *activation) fail(m *Machine, why failure) {
-	m.retireDeferred(a, location.DeferredActivation, why.result, false)
-	a.revoke(m, why)
-}
+func (a *activation) forget(m *Machine, _ signal) { m.dismiss(a) }
 
-func (a *activation) revoke(m *Machine, why failure) {
+// terminate ends the request towards the GMLC, and towards a UE that may be running
+// it (9.1.19.3).
+func (a *activation) terminate(m *Machine, why failure) {
 	last := a.report(location.DeferredResponse, m.subscriber())
 	m.terminate(&last.Report, why)
 	m.emit(last)

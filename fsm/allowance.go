@@ -38,9 +38,11 @@ func (m *Machine) spendAllowance() bool {
 	return true
 }
 
-func (a *allowance) on(m *Machine, s signal) {
-	if s.trigger == expired || s.trigger == interrupted {
+func (a *allowance) take(m *Machine, s signal) bool {
+	ends := s.trigger == expired || s.trigger == interrupted
+	if ends {
 		m.stopTimer(a.timer)
 		m.dismiss(a)
 	}
+	return ends
 }

@@ -1,20 +1,24 @@
 package fsm
 
-import "github.com/mmelcs/mmelcs/location"
+import (
+	"github.com/mmelcs/mmelcs/location"
+)
 
-// Cancelling periodic or triggered location in the UE (TS 23.271 9.1.19.2). The
-// answer waits for the UE's acknowledgement, but not for ever. The procedure goes
-// on after a failure to reach the UE, so that the UE stops reporting in the end.
-var cancellationTable = newTable("cancellation", []row{
-	{from{begun}, accepted, awaitingWake},
-	{from{awaitingWake}, awake, awaitingCancellation},
-	{from{awaitingCancellation}, asleep, awaitingWake},
-	{from{awaitingCancellation}, acknowledged, ended},
-	{from{awaitingCancellation}, failed, ended},
-	{from{awaitingWake, awaitingCancellation}, expired, ended},
-	{from{awaitingWake, awaitingCancellation}, cancelled, ended},
-	{from{awaitingWake, awaitingCancellation}, interrupted, ended},
+// Cancelling periodic or triggered location in the UE. The answer waits for the UE's
+// acknowledgement, but not for ever. The procedure goes on after a failure to reach
+// the UE, so that the UE stops reporting in the end.
+var cancellationTable = newTable("cancellation", "TS 23.271 9.1.19.2", []row[cn]{
+	// state, event, condition, action, next state, step
+	{from{begun}, on{accepted}, nil, cn.boundLifetime, awaitingWake, "7"},
+	{from{awaitingWake}, on{awake}, nil, cn.tellUE, awaitingCancellation, "7, 8"},
+	{from{awaitingCancellation}, on{acknowledged}, nil, cn.succeed, ended, "9, 10"},
+	{from{awaitingCancellation}, on{failed}, cn.asleep, cn.answerAndWait, awaitingWake, "7"},
+	{from{awaitingCancellation}, on{failed}, nil, cn.fail, ended, "10"},
+	{from{awaitingWake, awaitingCancellation}, on{expired, interrupted}, nil, cn.fail, ended, "10"},
+	{from{awaitingWake, awaitingCancellation}, on{cancelled}, nil, cn.succeed, ended, "10"},
 })
+
+type cn = *cancellation
 
 const awaitingCancellation state = "awaitingCancellation"
 
@@ -33,7 +37,7 @@ func (m *Machine) startCancellation(r *requester, full bool) failure {
 	inUE := r.request.Deferred.Events != location.UEAvailable && r.rank() != rankLawfulIntercept
 	if waiting := m.findDeferred(r); waiting != nil {
 		inUE, full = mayRunInUE(waiting), false
-		waiting.on(m, signal{trigger: cancelled})
+		m.raise(waiting, cancelled)
 	}
 	switch {
 	case !inUE:
@@ -59,28 +63,26 @@ func (m *Machine) recall(r *requester) *cancellation {
 	return c
 }
 
-func (c *cancellation) on(m *Machine, s signal) {
-	on := c.triggerOf(&s)
-	if !m.fire(&c.part, on) {
-		return
-	}
-	answer := s.failure.answer()
-	switch on {
-	case awake:
-		asked := &c.request.Deferred
-		m.openDialogue(c, command(func(id DialogueID) Effect {
-			return CancelReporting{ID: id, Reference: asked.Reference.Value, HomeGMLC: asked.HomeGMLC}
-		}))
-		return
-	case asleep:
-		m.leaveSteps(c)
-	case acknowledged, cancelled:
-		answer = location.Answer{Result: location.Success, Deferred: true}
-		fallthrough
-	default:
-		m.retireDeferred(c, location.DeferredCancellation, answer.Result, false)
-	}
-	c.answer(m, answer)
+func (c *cancellation) tellUE(m *Machine, _ signal) {
+	asked := &c.request.Deferred
+	m.openDialogue(c, command{done: acknowledged, effect: func(id DialogueID) Effect {
+		return CancelReporting{ID: id, Reference: asked.Reference.Value, HomeGMLC: asked.HomeGMLC}
+	}})
+}
+
+func (c *cancellation) succeed(m *Machine, _ signal) {
+	m.retireDeferred(c, location.DeferredCancellation, location.Success, false)
+	c.answer(m, location.Answer{Result: location.Success, Deferred: true})
+}
+
+func (c *cancellation) fail(m *Machine, s signal) {
+	m.retireDeferred(c, location.DeferredCancellation, causeOf(s).result, false)
+	c.answer(m, causeOf(s).answer())
+}
+
+func (c *cancellation) answerAndWait(m *Machine, s signal) {
+	m.leaveSteps(c)
+	c.answer(m, s.failure.answer())
 }
 
 func (c *cancellation) answer(m *Machine, answer location.Answer) {
@@ -94,4 +96,7 @@ func (c *cancellation) answer(m *Machine, answer location.Answer) {
 // impatience is a cancellation as the owner of its answer's timer.
 type impatience cancellation
 
-func (i *impatience) on(m *Machine, _ signal) { (*cancellation)(i).answer(m, outlived.answer()) }
+func (i *impatience) take(m *Machine, _ signal) bool {
+	(*cancellation)(i).answer(m, outlived.answer())
+	return true
+}

@@ -69,7 +69,10 @@ func (m *Machine) refusalOf(request *location.Request, action location.PrivacyAc
 }
 
 // askConsent runs the privacy step of TS 23.271 9.1.15, steps 3 to 5.
-func (m *Machine) askConsent(owner procedure, r *requester) {
+// Nothing before its word may reveal a position, a cell or an age.
+func (r *requester) askConsent(m *Machine, s signal) {
+	owner := s.to.(procedure)
+	m.leaveSteps(owner) // those of an earlier privacy step
 	r.applied = m.privacyAction(&r.request)
 	if why := m.refusalOf(&r.request, r.applied); why != (failure{}) {
 		m.send(signal{to: owner, trigger: denied, failure: why})
@@ -141,15 +144,13 @@ func (n *notification) sent() (signal, bool) { return signal{trigger: consented}
 
 func (n *notification) unanswered() signal { return onSilence(n.Action) }
 
-func (n *notification) answered(outcome DialogueOutcome, late bool) (signal, bool) {
+func (n *notification) answered(outcome DialogueOutcome) signal {
 	switch {
 	case outcome == UEDenied && n.verifies():
-		return signal{trigger: denied, failure: userRefused}, true
-	case late:
-		return signal{}, false
+		return signal{trigger: denied, failure: userRefused}
 	case outcome == UEGranted:
-		return signal{trigger: consented}, true
+		return signal{trigger: consented}
 	default:
-		return onSilence(n.Action), true
+		return onSilence(n.Action)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/mmelcs/mmelcs/location"
-	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
 // reportsHandover decides whether this side tells the GMLC of an emergency
@@ -18,57 +17,42 @@ func (e *Emergency) reportsHandover(h Handover) bool {
 	return h.Default
 }
 
-// emergencyArrived takes a call over, and may report this node's identity with no
+// reportArrival takes a call over, and may report this node's identity with no
 // estimate (9.4.5.4.2, step 10; 9.4.5.4.4).
-func (m *Machine) emergencyArrived(event mmeadapter.EmergencyArrived) {
-	call := m.callFor(&event.UE)
-	if !m.fire(&call.part, arrived) {
-		m.emit(Ignored{"repeated-emergency"})
-		return
-	}
-	call.started, call.cameByHandover = m.now, true
-	first := call.report(m, location.EmergencyHandover)
+func (c *emergency) reportArrival(m *Machine, s signal) {
+	c.started, c.cameByHandover = m.now, true
+	first := c.report(m, location.EmergencyHandover)
 	first.Report.Node = m.config.Self
-	call.route(m, &first)
-	call.keep(m)
-	if m.config.Emergency.reportsHandover(Handover{UE: event.UE, Arrived: true, Peer: event.Source}) {
+	c.route(m, &first)
+	c.keep(m)
+	if m.config.Emergency.reportsHandover(*s.handover) {
 		m.emit(first)
 	}
 }
 
-// emergencyHandedOver aborts once the handover is complete (9.4.5.4.2, step 7).
-// The call and its pending emergency requests wait for what the abort returns;
-// everything else ends now.
-func (m *Machine) emergencyHandedOver(event mmeadapter.EmergencyHandedOver) {
-	if m.call != nil && m.call.state == awaitingAbort {
-		m.emit(Ignored{"repeated-emergency"})
-		// The call has left already, but a request may have come since.
-		m.ue.State = mmeadapter.StateDetached
-		m.interrupt(ueMoved)
-		return
+func (c *emergency) awaitSalvage(m *Machine, s signal) {
+	if s.handover == nil {
+		return // a stored call, which had been handed over before the restart
 	}
-	m.ue.State, m.movedTo = mmeadapter.StateDetached, &event.Target
-	if m.call != nil && m.call.state != awaitingBearer {
-		if m.config.Emergency.reportsHandover(Handover{UE: event.UE, Peer: event.Target}) {
-			m.call.reportsTarget, m.call.target = true, event.Target
-		}
-		m.broadcast(signal{trigger: handedOver})
-		defer m.salvage()
+	if m.config.Emergency.reportsHandover(*s.handover) {
+		c.reportsTarget, c.target = true, s.handover.Peer
 	}
-	m.interrupt(ueMoved)
+	m.withdrawOrder(c)
+	c.keep(m) // or a restart would release a call that goes on elsewhere
 }
 
 // reportHandover names the target in the answers to pending requests (step 8a), and
 // in a report (step 8b). The clause asks for only one of them, but nobody
 // acknowledges an answer, and the GMLC must learn where the call has gone.
-func (c *emergency) reportHandover(m *Machine) {
-	var named location.Node
+func (c *emergency) reportHandover(m *Machine, s signal) {
+	c.catchUp(m, s)
+	var named Handover
 	if m.config.answerCanName(c.target.Kind) {
-		named = c.target
+		named.Peer = c.target
 	}
 	for _, p := range slices.Clone(m.procedures) {
-		if pending, ok := p.(*terminating); ok && pending.state == awaitingAbort {
-			pending.answerHandover(m, named)
+		if pending, ok := p.(*terminating); ok {
+			m.fire(pending, signal{trigger: finished, handover: &named})
 		}
 	}
 	if c.reportsTarget {
@@ -76,4 +60,6 @@ func (c *emergency) reportHandover(m *Machine) {
 		last.Report.Node = c.target
 		m.emit(last)
 	}
+	c.unkeep(m)
+	c.finish(m)
 }

@@ -10,8 +10,6 @@ import (
 const (
 	awaitingWake state = "awaitingWake"
 
-	// asleep is a failure to reach the UE, after which the wait starts again.
-	asleep    trigger = "asleep"
 	cancelled trigger = "cancelled"
 )
 
@@ -61,7 +59,7 @@ func (m *Machine) admitDeferred(r *requester, full bool) failure {
 		return why
 	}
 	if earlier := m.findDeferred(r); earlier != nil && r.request.Deferred.Reference.Set {
-		earlier.on(m, signal{trigger: cancelled})
+		m.raise(earlier, cancelled)
 		return failure{}
 	}
 	if full || m.inPool(deferredPool) >= m.config.deferredPerUE() {
@@ -92,40 +90,37 @@ func (m *Machine) findDeferred(r *requester) deferred {
 
 // startDeferred starts the wait, which is over at once for a UE that can be paged.
 func (m *Machine) startDeferred(p deferred) {
-	m.awaitWake(p)
+	m.enlist(p)
+	m.raise(p, accepted)
 	if !m.inPowerSaving() {
 		m.send(signal{to: p, trigger: awake})
 	}
 }
 
-func (m *Machine) awaitWake(p deferred) {
-	d := p.base()
-	m.enlist(p)
-	m.fire(&d.part, accepted)
-	d.lifetime = m.startTimer(p, m.timeouts().Deferred)
+func (d *deferral) boundLifetime(m *Machine, s signal) {
+	d.lifetime = m.startTimer(s.to, m.timeouts().Deferred)
 }
 
 // reachAfresh gets the UE's present state, on which the privacy step is decided.
-func (m *Machine) reachAfresh(p deferred) {
-	m.doubtSession(&p.base().requester)
-	m.reachUE(p)
+func (d *deferral) reachAfresh(m *Machine, s signal) {
+	d.waitAgain(m, s)
+	m.doubtSession(&d.requester)
+	m.reachUE(s.to)
 }
 
-// outOfReach reports whether a failure is over at the UE's next appearance.
-func (f failure) outOfReach() bool { return f.result == location.Unreachable || f == connectionLost }
+// asleep holds if a failure is over at the UE's next appearance.
+func (*deferral) asleep(_ *Machine, s signal) bool {
+	return s.failure.result == location.Unreachable || s.failure == connectionLost
+}
 
-// triggerOf turns a failure to reach the UE into asleep, and the end of the
-// lifetime into a failure with its cause.
-func (*deferral) triggerOf(s *signal) trigger {
-	switch {
-	case s.trigger == expired:
-		s.failure = outlived
-	case (s.trigger == failed || s.trigger == unreached) && s.failure.outOfReach():
-		return asleep
-	case s.trigger == unreached:
-		return failed
+func (*deferral) waitAgain(m *Machine, s signal) { m.leaveSteps(s.to.(procedure)) }
+
+// causeOf returns why a deferred procedure has failed. Its only timer is its lifetime.
+func causeOf(s signal) failure {
+	if s.trigger == expired {
+		return outlived
 	}
-	return s.trigger
+	return s.failure
 }
 
 func (m *Machine) retireDeferred(p deferred, kind location.Procedure, result location.Result, located bool) {
@@ -169,26 +164,4 @@ func (m *Machine) terminate(report *location.Report, why failure) {
 // subscriber returns the identities by which a home GMLC knows the UE.
 func (m *Machine) subscriber() location.Identity {
 	return location.Identity{IMSI: m.ue.Identity.IMSI, MSISDN: m.ue.Identity.MSISDN}
-}
-
-var (
-	ueRefused = failure{location.Unsupported, "the UE refused the operation"}
-	ueSilent  = failure{location.PositioningFailed, "the UE did not answer the operation"}
-)
-
-// acknowledged is the word of a dialogue whose operation needs only a result.
-const acknowledged trigger = "acknowledged"
-
-// command is such an operation: 108 or 109 of TS 24.080.
-type command func(DialogueID) Effect
-
-func (c command) invoke(id DialogueID) Effect { return c(id) }
-func (command) sent() (signal, bool)          { return signal{}, false }
-func (command) unanswered() signal            { return signal{trigger: failed, failure: ueSilent} }
-
-func (command) answered(outcome DialogueOutcome, late bool) (signal, bool) {
-	if outcome == UEAcknowledged {
-		return signal{trigger: acknowledged}, !late
-	}
-	return signal{trigger: failed, failure: ueRefused}, !late
 }

@@ -5,22 +5,24 @@ import (
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
-// Delayed reporting, which is how EPS waits for a UE to become available
-// (TS 23.271 9.1.15, steps 2a and 9a).
-var delayedTable = newTable("delayed", []row{
-	{from{begun}, accepted, awaitingWake},
-	{from{awaitingWake}, awake, awaitingUE},
-	{from{awaitingUE}, reached, awaitingConsent},
-	{from{awaitingConsent, awaitingFix}, sessionEnded, awaitingUE},
-	{from{awaitingConsent}, consented, awaitingFix},
-	{from{awaitingUE, awaitingConsent, awaitingFix}, asleep, awaitingWake},
-	{from{awaitingFix}, succeeded, ended},
-	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, denied, ended},
-	{from{awaitingUE, awaitingConsent, awaitingFix}, failed, ended},
-	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, expired, ended},
-	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, cancelled, ended},
-	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, interrupted, ended},
+// Delayed reporting, which is how EPS waits for a UE to become available.
+var delayedTable = newTable("delayed", "TS 23.271 9.1.15", []row[dl]{
+	// state, event, condition, action, next state, step
+	{from{begun}, on{accepted}, nil, dl.boundLifetime, awaitingWake, "2a"},
+	{from{awaitingWake}, on{awake}, nil, dl.reachAfresh, awaitingUE, "3"},
+	{from{awaitingUE}, on{reached}, nil, dl.askConsent, awaitingConsent, "3, 4"},
+	{from{awaitingConsent}, on{consented}, nil, dl.orderFix, awaitingFix, "6"},
+	{from{awaitingConsent, awaitingFix}, on{sessionEnded}, nil, dl.reachAfresh, awaitingUE, "9.5.4"},
+	{from{awaitingFix}, on{succeeded}, nil, dl.reportFix, ended, "9a"},
+	{from{awaitingUE}, on{unreached}, dl.asleep, dl.waitAgain, awaitingWake, "3"},
+	{from{awaitingUE}, on{unreached}, nil, dl.reportCause, ended, "9a"},
+	{from{awaitingConsent, awaitingFix}, on{failed}, dl.asleep, dl.waitAgain, awaitingWake, "3"},
+	{from{awaitingConsent, awaitingFix}, on{failed}, nil, dl.reportCause, ended, "9a"},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, on{denied, expired, interrupted}, nil, dl.reportCause, ended, "9a"},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, on{cancelled}, nil, dl.withdraw, ended, "9.1.8.3"},
 })
+
+type dl = *delayed
 
 type delayed struct{ deferral }
 
@@ -38,15 +40,6 @@ func offersDelay(request *location.Request) bool {
 	return request.Type <= location.CurrentOrLastKnown && request.DelayedReporting
 }
 
-// delay makes a delayed request of one whose UE has fallen asleep.
-func (m *Machine) delay(t *terminating) {
-	d := &delayed{deferral{part: delayedTable.begin(), requester: t.requester}}
-	m.passQuestions(t, d)
-	m.dismiss(t)
-	m.emit(Answer{ID: t.id, Answer: location.Answer{Result: location.Success, Delayed: true}})
-	m.awaitWake(d)
-}
-
 func (m *Machine) startDelayed(r *requester, full bool) failure {
 	earlier := m.findDeferred(r)
 	if why := m.admitDeferred(r, full); why != (failure{}) {
@@ -61,46 +54,35 @@ func (m *Machine) startDelayed(r *requester, full bool) failure {
 	return failure{}
 }
 
-func (d *delayed) on(m *Machine, s signal) {
-	on := d.triggerOf(&s)
-	if !m.fire(&d.part, on) {
+func (d *delayed) reportFix(m *Machine, s signal) {
+	fix, why := tailor(s.fix, s.own, new(orderFor(&d.request)))
+	if why != (failure{}) {
+		d.reportCause(m, signal{failure: why})
 		return
 	}
-	switch on {
-	case awake, sessionEnded:
-		m.leaveSteps(d)
-		m.reachAfresh(d)
-	case reached:
-		m.askConsent(d, &d.requester)
-	case consented:
-		m.doubtSession(&d.requester)
-		m.position(d, orderFor(&d.request))
-	case asleep:
-		m.leaveSteps(d)
-	case cancelled:
-		m.retireDeferred(d, location.DelayedReporting, location.Cancelled, false)
-	case succeeded:
-		fix, why := tailor(s.fix, s.own, new(orderFor(&d.request)))
-		d.finish(m, &fix, why)
-	default:
-		d.finish(m, &location.Fix{PositioningData: s.methods}, s.failure)
-	}
+	last := d.lastReport()
+	last.Report.Fix, last.Report.Cell, last.Report.Termination = fix, m.ue.Cell, location.TerminatedNormally
+	m.retireDeferred(d, location.DelayedReporting, location.Success, true)
+	m.emit(last)
 }
 
-// finish reports under the identities of the request (step 9a). A GMLC that did
-// not offer delayed reporting gets the event of a deferred request.
-func (d *delayed) finish(m *Machine, fix *location.Fix, why failure) {
-	event, result := location.DelayedResponse, location.Success
-	if !d.request.DelayedReporting {
-		event = location.DeferredResponse
-	}
-	last := d.report(event, d.request.Target)
-	if why == (failure{}) {
-		last.Report.Fix, last.Report.Cell, last.Report.Termination = *fix, m.ue.Cell, location.TerminatedNormally
-	} else {
-		result, last.Report.Fix.PositioningData = why.result, fix.PositioningData
-		m.terminate(&last.Report, why)
-	}
-	m.retireDeferred(d, location.DelayedReporting, result, result == location.Success)
+func (d *delayed) reportCause(m *Machine, s signal) {
+	last, why := d.lastReport(), causeOf(s)
+	last.Report.Fix.PositioningData = s.methods()
+	m.terminate(&last.Report, why)
+	m.retireDeferred(d, location.DelayedReporting, why.result, false)
 	m.emit(last)
+}
+
+func (d *delayed) withdraw(m *Machine, _ signal) {
+	m.retireDeferred(d, location.DelayedReporting, location.Cancelled, false)
+}
+
+// lastReport has the identities of the request (step 9a). A GMLC that did not offer
+// delayed reporting gets the event of a deferred request.
+func (d *delayed) lastReport() Report {
+	if d.request.DelayedReporting {
+		return d.report(location.DelayedResponse, d.request.Target)
+	}
+	return d.report(location.DeferredResponse, d.request.Target)
 }

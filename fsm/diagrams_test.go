@@ -10,16 +10,18 @@ import (
 	"github.com/mmelcs/mmelcs/fsm"
 )
 
-var update = flag.Bool("update", false, "rewrite docs/states.md")
+var update = flag.Bool("update", false, "rewrite docs/reference/states.md")
 
 const (
-	diagramsFile  = "../docs/states.md"
+	diagramsFile  = "../docs/reference/states.md"
 	updateCommand = "go test ./fsm -run TestStateDiagrams -update"
 	diagramsIntro = `# State diagrams
 
 These are the transition tables of package fsm: the procedures, then the steps
 that they share. Each runs from "begun" to "ended", and a state is named for what
-it waits for. [Scripts](testing.md) take every transition.
+it waits for. An arrow reads "events [condition] / action (step)". The step is that
+of the clause on the first arrow, unless it names another. Of several arrows for one
+event, the first whose condition holds is taken.
 
 This page is generated, and a test fails when it is stale. To rewrite it:
 
@@ -41,6 +43,6 @@ func TestStateDiagrams(t *testing.T) {
 		t.Fatal(err)
 	}
 	if strings.ReplaceAll(string(got), "\r\n", "\n") != want {
-		t.Errorf("docs/states.md is stale; run: %s", updateCommand)
+		t.Errorf("docs/reference/states.md is stale; run: %s", updateCommand)
 	}
 }

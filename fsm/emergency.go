@@ -5,25 +5,37 @@ import (
 	"time"
 
 	"github.com/mmelcs/mmelcs/location"
-	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
-// An emergency call: the network induced location request (TS 23.271 9.1.17) and
-// its continuity across handover (9.4.5.4). Every way out of awaitingFix reports
-// the origination. Only the host ends awaitingBearer and awaitingEnd.
-var emergencyTable = newTable("emergency", []row{
-	{from{begun}, sessionUp, awaitingBearer},
-	{from{begun, awaitingBearer}, triggered, awaitingFix},
-	{from{begun, awaitingBearer}, arrived, awaitingEnd},
-	{from{begun, awaitingBearer}, resumed, awaitingEnd},
-	{from{awaitingFix}, expired, awaitingLateFix},
-	{from{awaitingFix, awaitingLateFix}, succeeded, awaitingEnd},
-	{from{awaitingFix, awaitingLateFix}, failed, awaitingEnd},
-	{from{awaitingFix, awaitingLateFix, awaitingEnd}, handedOver, awaitingAbort},
-	{from{awaitingAbort}, salvaged, ended},
-	{from{awaitingBearer, awaitingFix, awaitingLateFix, awaitingEnd}, hungUp, ended},
-	{from{awaitingBearer, awaitingFix, awaitingLateFix, awaitingEnd}, interrupted, ended},
+// An emergency call: the network induced location request, and its continuity across
+// handover. Every way out of awaitingFix reports the origination, and only the host
+// ends awaitingBearer and awaitingEnd. The positioning step does steps 3 and 4, and
+// the outbox repeats each report until it is acknowledged (steps 6 and 10).
+//
+// call.go turns the host's events into triggers, and continuity.go has the actions of
+// a handover.
+var emergencyTable = newTable("emergency", "TS 23.271 9.1.17", []row[ec]{
+	// state, event, condition, action, next state, step
+	{from{begun}, on{sessionUp}, nil, nil, awaitingBearer, "1"},
+	{from{awaitingBearer}, on{hungUp, interrupted}, nil, ec.forget, ended, "1"},
+	{from{begun, awaitingBearer}, on{triggered}, nil, ec.orderFix, awaitingFix, "2"},
+	{from{awaitingFix}, on{succeeded, failed}, nil, ec.reportOrigination, awaitingEnd, "5"},
+	{from{awaitingFix}, on{expired}, ec.callerUnknown, ec.boundWait, same, "5"},
+	{from{awaitingFix}, on{expired}, nil, ec.reportOriginationEarly, awaitingLateFix, "5"},
+	{from{awaitingLateFix}, on{succeeded, failed}, nil, ec.reportLateFix, awaitingEnd, "5"},
+	{inCall, on{hungUp}, nil, ec.reportRelease, ended, "8, 9"},
+	{inCall, on{interrupted}, nil, ec.leaveToRestart, ended, "5"},
+	{from{awaitingBearer, awaitingFix, awaitingLateFix, awaitingEnd}, on{fixMade}, nil, ec.noteFix, same, "9.1.4.1"},
+
+	{from{begun, awaitingBearer}, on{resumed}, nil, nil, awaitingEnd, "after a restart"},
+	{from{begun, awaitingBearer}, on{arrived}, nil, ec.reportArrival, awaitingEnd, "9.4.5.4.2 step 10"},
+	{inCall, on{handedOver}, nil, ec.awaitSalvage, awaitingAbort, "9.4.5.4.2 step 7"},
+	{from{awaitingAbort}, on{salvaged}, nil, ec.reportHandover, ended, "9.4.5.4.2 step 8"},
 })
+
+type ec = *emergency
+
+var inCall = from{awaitingFix, awaitingLateFix, awaitingEnd}
 
 const (
 	awaitingBearer state = "awaitingBearer"
@@ -65,138 +77,91 @@ type emergency struct {
 func (*emergency) rank() rank { return rankEmergency }
 func (*emergency) pool() pool { return noPool }
 
-// callFor returns the UE's call, which is new unless the event is a repeat.
-func (m *Machine) callFor(ue *mmeadapter.UE) *emergency {
-	m.stopAwaitingAbort()
-	m.observe(ue)
-	if m.ue.State != mmeadapter.StateIdle {
-		// A caller is present, however the host files an emergency attach.
-		m.ue.State, m.cellSeen = mmeadapter.StateConnected, m.now
-	}
-	if ue.Identity.IsZero() {
-		m.stale = true // the host gave only a handle, so the positioning looks it up
-	}
-	if m.call == nil {
-		m.call = &emergency{part: emergencyTable.begin()}
-		m.enlist(m.call)
-		m.spares.terminating = spare[terminating]{} // too large to hold unused for a whole call
-	}
-	if !m.call.reported {
-		m.call.caller = m.config.Emergency.CallerIdentity(ue)
-	}
-	return m.call
+func (c *emergency) orderFix(m *Machine, s signal) {
+	c.started, c.initial, c.earlier = m.now, nil, s.fix
+	c.boundWait(m, s)
+	c.keep(m)
+	m.position(c, Order{Client: location.ClientEmergency, HighPriority: true, QoS: cmp.Or(m.config.Emergency.QoS, defaultEmergencyQoS)})
 }
 
-func (m *Machine) emergencyStarted(event mmeadapter.EmergencyStarted, lastKnown *location.Fix) {
-	call, on := m.callFor(&event.UE), triggered
-	if m.config.Emergency.OnBearer && !event.Bearer {
-		on = sessionUp
-	}
-	if !m.fire(&call.part, on) {
-		if !event.Resumed { // that one follows Resumed, which has done the work
-			m.emit(Ignored{"repeated-emergency"})
-		}
-		return
-	}
-	if on == triggered {
-		call.started, call.initial, call.earlier = m.now, nil, lastKnown
-		call.boundWait(m)
-		call.keep(m)
-		m.position(call, Order{
-			Client: location.ClientEmergency, HighPriority: true, QoS: cmp.Or(m.config.Emergency.QoS, defaultEmergencyQoS),
-		})
-	}
-}
-
-func (c *emergency) boundWait(m *Machine) {
+func (c *emergency) boundWait(m *Machine, _ signal) {
 	if within := m.config.Emergency.ReportWithin; within > 0 {
 		c.timer = m.startTimer(c, within)
 	}
 }
 
-// stillNear is how long a fix from before a call is worth more to a rescuer than
-// none. It goes with its age.
-const stillNear = 10 * time.Minute
-
-// atHand returns the best estimate for an emergency that cannot wait for a new one.
-func (m *Machine) atHand(stored *location.Fix) *location.Fix {
-	if m.call != nil && m.call.latest != nil {
-		return m.call.latest
-	}
-	if stored != nil && m.now.Sub(stored.Time) <= stillNear {
-		return stored
-	}
-	return nil
+// callerUnknown holds until the look-up has named a caller who was announced by
+// handle alone. No report can go before that.
+func (c *emergency) callerUnknown(m *Machine, _ signal) bool {
+	return c.caller.IsZero() && m.ue.Identity.IsZero()
 }
 
-func (m *Machine) emergencyEnded(event mmeadapter.EmergencyEnded) {
-	if m.call == nil || event.Bearer && !m.config.Emergency.OnBearer {
-		m.emit(Ignored{"no-call-to-end"})
-		return
-	}
-	if m.noteCell(&event.UE); m.call.caller.IsZero() && !m.call.reported {
-		m.call.caller = m.config.Emergency.CallerIdentity(&event.UE)
-	}
-	m.send(signal{to: m.call, trigger: hungUp})
-}
-
-// noteCell takes the cell from a last snapshot, which may be bare.
-func (m *Machine) noteCell(ue *mmeadapter.UE) {
-	m.ue.Cell, m.ue.TAI = cmp.Or(ue.Cell, m.ue.Cell), cmp.Or(ue.TAI, m.ue.TAI)
-	m.cellLeft = m.cellLeft && ue.Cell.IsZero()
-}
-
-func (c *emergency) on(m *Machine, s signal) {
-	was := c.state
-	switch {
-	case s.trigger == fixMade:
-		if c.latest = s.fix; c.initial == nil {
-			if c.initial = s.fix; c.state == awaitingEnd {
-				c.keep(m)
-			}
-		}
-	case s.trigger == expired && was == awaitingFix && c.caller.IsZero() && m.ue.Identity.IsZero():
-		c.boundWait(m) // no report can go until the look-up has named the caller
-	case !m.fire(&c.part, s.trigger):
-	case was == awaitingBearer:
-		m.call = nil
-		m.dismiss(c)
-	case s.trigger == handedOver:
-		m.withdrawOrder(c)
-		c.keep(m) // or a restart would release a call that goes on elsewhere
-	default:
-		c.latest = cmp.Or(s.fix, c.latest)
-		if c.reported {
-			c.reportLateFix(m)
-		} else {
-			c.originate(m, s.methods)
-			c.owesFix = s.trigger == expired
-		}
-		switch s.trigger {
-		case hungUp:
-			m.emit(c.report(m, location.EmergencyRelease))
-		case salvaged:
-			c.reportHandover(m)
-		}
-		if c.state != ended || s.trigger == interrupted {
-			c.keep(m) // the node may be closing, but the call goes on
-		} else if m.config.KeepCalls {
-			m.emit(ForgetCall{})
-		}
-		if c.state == ended {
-			c.finish(m)
+func (c *emergency) noteFix(m *Machine, s signal) {
+	if c.latest = s.fix; c.initial == nil {
+		if c.initial = s.fix; c.state == awaitingEnd {
+			c.keep(m)
 		}
 	}
 }
 
-// originate sends the first report, with or without an estimate (step 5).
-func (c *emergency) originate(m *Machine, methods []byte) {
+// reportOrigination sends the first report, with or without an estimate.
+func (c *emergency) reportOrigination(m *Machine, s signal) {
+	c.originate(m, s)
+	c.keep(m)
+}
+
+func (c *emergency) reportOriginationEarly(m *Machine, s signal) {
+	c.reportOrigination(m, s)
+	c.owesFix = true
+}
+
+func (c *emergency) reportLateFix(m *Machine, s signal) {
+	c.catchUp(m, s)
+	c.keep(m)
+}
+
+func (c *emergency) reportRelease(m *Machine, s signal) {
+	c.catchUp(m, s)
+	m.emit(c.report(m, location.EmergencyRelease))
+	c.unkeep(m)
+	c.finish(m)
+}
+
+// leaveToRestart reports no release: the node is closing, but the call goes on.
+func (c *emergency) leaveToRestart(m *Machine, s signal) {
+	c.catchUp(m, s)
+	c.keep(m)
+	c.finish(m)
+}
+
+func (c *emergency) forget(m *Machine, _ signal) {
+	m.call = nil
+	m.dismiss(c)
+}
+
+// catchUp sends what the GMLC is still owed: the origination, or the fix that an
+// early one could not wait for.
+func (c *emergency) catchUp(m *Machine, s signal) {
+	switch c.latest = cmp.Or(s.estimate(), c.latest); {
+	case !c.reported:
+		c.originate(m, s)
+	case c.owesFix && c.latest != nil && c.latest != c.told:
+		c.owesFix, c.located = false, true
+		if m.config.Emergency.ReportLateFix {
+			update := c.report(m, location.EmergencyOrigination)
+			update.Report.Fix = *c.latest
+			m.emit(update)
+		}
+	}
+}
+
+func (c *emergency) originate(m *Machine, s signal) {
 	if c.caller.IsZero() {
 		c.caller = m.config.Emergency.CallerIdentity(&m.ue)
 	}
 	first := c.report(m, location.EmergencyOrigination)
 	// The cell chooses the GMLC, so one that the UE has just left beats none.
-	first.Report.Cell, first.Report.Fix.PositioningData = m.ue.Cell, methods
+	first.Report.Cell, first.Report.Fix.PositioningData = m.ue.Cell, s.methods()
 	if c.told = c.latest; m.config.Emergency.ReportWithin > 0 {
 		c.told = m.atHand(c.earlier)
 	}
@@ -205,19 +170,6 @@ func (c *emergency) originate(m *Machine, methods []byte) {
 	}
 	c.route(m, &first)
 	m.emit(first)
-}
-
-// reportLateFix follows an early origination with the fix that it could not wait for.
-func (c *emergency) reportLateFix(m *Machine) {
-	if !c.owesFix || c.latest == nil || c.latest == c.told {
-		return
-	}
-	c.owesFix, c.located = false, true
-	if m.config.Emergency.ReportLateFix {
-		update := c.report(m, location.EmergencyOrigination)
-		update.Report.Fix = *c.latest
-		m.emit(update)
-	}
 }
 
 // route chooses the GMLC for the first report, and so for the whole call.

@@ -1,6 +1,8 @@
 package fsm
 
 import (
+	"cmp"
+
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
@@ -78,6 +80,20 @@ func (m *Machine) observe(ue *mmeadapter.UE) {
 		// A host may file an emergency attach so. A real detach comes as Gone.
 		m.ue.State = mmeadapter.StateConnected
 	}
+}
+
+// noteCell takes the cell from a last snapshot, which may be bare.
+func (m *Machine) noteCell(ue *mmeadapter.UE) {
+	m.ue.Cell, m.ue.TAI = cmp.Or(ue.Cell, m.ue.Cell), cmp.Or(ue.TAI, m.ue.TAI)
+	m.cellLeft = m.cellLeft && ue.Cell.IsZero()
+}
+
+// servingCell returns the UE's cell, unless the UE may have left it.
+func (m *Machine) servingCell() location.Cell {
+	if m.ue.State != mmeadapter.StateConnected || m.cellLeft {
+		return location.Cell{}
+	}
+	return m.ue.Cell
 }
 
 func (m *Machine) arrivedInCell() {

@@ -7,17 +7,25 @@ import (
 	"github.com/mmelcs/mmelcs/location"
 )
 
-// A UE's own request (TS 23.271 9.2.6), its report of a deferred event
-// (9.1.19.1, steps 14 to 19) or its cancellation of one (9.1.19.3).
-var originatingTable = newTable("originating", []row{
-	{from{begun}, accepted, awaitingSubscription},
-	{from{awaitingSubscription}, needsFix, awaitingFix},
-	{from{awaitingSubscription, awaitingFix}, needsReceipt, awaitingReceipt},
-	{from{awaitingSubscription, awaitingFix, awaitingReceipt}, decided, awaitingUE},
-	{from{awaitingUE}, reached, ended},
-	{from{awaitingSubscription, awaitingUE}, unreached, ended},
-	{from{awaitingSubscription, awaitingFix, awaitingReceipt, awaitingUE}, interrupted, ended},
+// A UE's own request, its report of a deferred event (9.1.19.1, steps 14 to 19) or its
+// cancellation of one (9.1.19.3). The actions that stay in their state decide which of
+// needsFix, needsReceipt and decided follows.
+var originatingTable = newTable("originating", "TS 23.271 9.2.6", []row[mo]{
+	// state, event, condition, action, next state, step
+	{from{begun}, on{accepted}, nil, mo.reachUE, awaitingSubscription, "2"},
+	{from{awaitingSubscription}, on{reached}, nil, mo.authorize, same, "2"},
+	{from{awaitingSubscription}, on{needsFix}, nil, mo.orderFix, awaitingFix, "3"},
+	{from{awaitingFix}, on{succeeded, failed}, nil, mo.useFix, same, "5"},
+	{from{awaitingSubscription, awaitingFix}, on{needsReceipt}, nil, mo.reportAndWait, awaitingReceipt, "6"},
+	{from{awaitingReceipt}, on{expired}, nil, mo.withdrawReport, same, "13"},
+	{from{awaitingSubscription, awaitingFix, awaitingReceipt}, on{decided}, nil, mo.reachUE, awaitingUE, "14"},
+	{from{awaitingUE}, on{reached}, nil, mo.sendReply, ended, "14"},
+	{from{awaitingSubscription, awaitingUE}, on{unreached, interrupted}, nil, mo.fail, ended, "9.4.3a"},
+	{from{awaitingFix}, on{interrupted}, nil, mo.failButReportEvent, ended, "9.4.3a"},
+	{from{awaitingReceipt}, on{interrupted}, nil, mo.failAndStopTransfer, ended, "9.4.3a"},
 })
+
+type mo = *originating
 
 const (
 	awaitingSubscription state = "awaitingSubscription"
@@ -60,8 +68,7 @@ func (*originating) pool() pool { return originatingPool }
 func (m *Machine) startOriginating(s *session, e *Invoked) *originating {
 	o := &originating{part: originatingTable.begin(), session: s, id: e.ID, request: e.Request, ordered: e.EstimatesOrdered, started: m.now}
 	m.enlist(o)
-	m.fire(&o.part, accepted)
-	m.reachUE(o) // for the snapshot, with the subscription and the cell
+	m.raise(o, accepted)
 	return o
 }
 
@@ -71,35 +78,43 @@ func (o *originating) transfers() bool {
 
 func (o *originating) concernsDeferred() bool { return o.request.Type >= location.MOEventReport }
 
-func (o *originating) on(m *Machine, s signal) {
-	was := o.state
-	switch {
-	case s.trigger == reached && was == awaitingSubscription:
-		o.authorize(m)
-	case was == awaitingFix && (s.trigger == succeeded || s.trigger == failed):
-		o.positioned(m, &s)
-	case was == awaitingReceipt && s.trigger == expired:
-		m.emit(CancelReport{ID: o.receipt})
-		o.decide(m, ReplySystemFailure)
-	case !m.fire(&o.part, s.trigger):
-	case s.trigger == reached:
-		o.session.reply(m, o, o.reply)
-		o.finish(m, replyResults[o.reply.Outcome])
-	default:
-		if was == awaitingFix && o.concernsDeferred() {
-			o.send(m, o.report(m, nil)) // the event is news even with no estimate
-		}
-		if was == awaitingReceipt && o.transfers() {
-			m.emit(CancelReport{ID: o.receipt}) // the user no longer wants it sent
-		}
-		o.session.reply(m, o, Reply{Outcome: ReplySystemFailure})
-		o.finish(m, s.failure.result)
-	}
+// reachUE also gets the snapshot, with the subscription and the cell.
+func (o *originating) reachUE(m *Machine, _ signal) { m.reachUE(o) }
+
+func (o *originating) sendReply(m *Machine, _ signal) {
+	o.session.reply(m, o, o.reply)
+	o.finish(m, replyResults[o.reply.Outcome])
 }
+
+func (o *originating) fail(m *Machine, s signal) {
+	o.session.reply(m, o, Reply{Outcome: ReplySystemFailure})
+	o.finish(m, s.failure.result)
+}
+
+func (o *originating) failButReportEvent(m *Machine, s signal) {
+	if o.concernsDeferred() {
+		o.send(m, o.report(m, nil)) // the event is news even with no estimate
+	}
+	o.fail(m, s)
+}
+
+func (o *originating) failAndStopTransfer(m *Machine, s signal) {
+	if o.transfers() {
+		m.emit(CancelReport{ID: o.receipt}) // the user no longer wants it sent
+	}
+	o.fail(m, s)
+}
+
+func (o *originating) withdrawReport(m *Machine, _ signal) {
+	m.emit(CancelReport{ID: o.receipt})
+	o.decide(m, ReplySystemFailure)
+}
+
+func (o *originating) orderFix(m *Machine, _ signal) { m.position(o, o.order()) }
 
 // authorize checks the subscription (9.2.6, step 2). Reports of deferred events
 // need none: the network asked for them, and the UE learns nothing by them.
-func (o *originating) authorize(m *Machine) {
+func (o *originating) authorize(m *Machine, _ signal) {
 	var needed location.MORights
 	switch {
 	case o.transfers():
@@ -121,33 +136,14 @@ func (o *originating) authorize(m *Machine) {
 	}
 	switch {
 	case o.request.Type == location.MOCancelDeferred:
-		o.awaitReceipt(m, nil)
+		m.raise(o, needsReceipt)
 	case o.request.Type == location.MOEventReport && !o.request.Estimate.IsZero():
 		o.forwardEvent(m, &location.Fix{Shape: o.request.Estimate, Velocity: o.request.VelocityEstimate, Time: m.now})
 	case o.request.Type == location.MOEventReport && !o.wantsEstimate(m):
 		o.forwardEvent(m, nil)
 	default:
-		m.fire(&o.part, needsFix)
-		m.position(o, o.order())
+		m.raise(o, needsFix)
 	}
-}
-
-// wantsEstimate reports whether the network positions the UE for an event report. A
-// UE need not repeat what the request asked for, and a periodic one always asks
-// (9.1.19.1, step 14).
-func (o *originating) wantsEstimate(m *Machine) bool {
-	r := &o.request
-	if m.config.Privacy.EventReportsNeedSubscription && !o.ordered && m.ue.MORights&location.MayTransfer == 0 {
-		return false
-	}
-	return r.EstimateWanted || !r.EstimateDeclined && (o.ordered || r.Event == location.PeriodicEvent)
-}
-
-func (o *originating) send(m *Machine, report Report) {
-	if o.concernsDeferred() {
-		m.confirmBefore(&o.request)
-	}
-	m.emit(report)
 }
 
 func (o *originating) order() Order {
@@ -163,9 +159,11 @@ func (o *originating) order() Order {
 	return order
 }
 
-func (o *originating) positioned(m *Machine, s *signal) {
+func (o *originating) useFix(m *Machine, s signal) {
 	fix := o.usable(m, s)
-	o.methods = s.methods
+	if s.trigger == failed {
+		o.methods = s.methods()
+	}
 	switch {
 	case o.request.Type == location.MOEventReport:
 		o.forwardEvent(m, fix)
@@ -180,7 +178,7 @@ func (o *originating) positioned(m *Machine, s *signal) {
 		}
 		switch {
 		case o.transfers():
-			o.awaitReceipt(m, fix)
+			m.fire(o, signal{trigger: needsReceipt, fix: fix})
 		case fits:
 			o.located = true
 			o.decide(m, ReplySuccess)
@@ -191,8 +189,8 @@ func (o *originating) positioned(m *Machine, s *signal) {
 }
 
 // usable returns the new fix, or a stored one if the UE allowed that, or nil.
-func (o *originating) usable(m *Machine, s *signal) *location.Fix {
-	made, r := s.fix, &o.request
+func (o *originating) usable(m *Machine, s signal) *location.Fix {
+	made, r := s.estimate(), &o.request
 	if stored := m.lastKnown; made == nil && r.Type == location.MOEstimate && r.LastKnown && stored != nil {
 		if !r.MaximumAgeMinutes.Set || stored.AgeMinutes(m.now).Value <= uint32(r.MaximumAgeMinutes.Value) {
 			made = stored
@@ -207,20 +205,9 @@ func (o *originating) usable(m *Machine, s *signal) *location.Fix {
 	return nil
 }
 
-// forwardEvent does not wait for the GMLC (9.1.19.1, steps 18 and 19).
-func (o *originating) forwardEvent(m *Machine, fix *location.Fix) {
-	report := o.report(m, fix)
-	o.decide(m, ReplySuccess)
-	if m.reachable() {
-		o.on(m, signal{trigger: reached}) // so that the reply goes first
-	}
-	o.send(m, report)
-}
-
-// awaitReceipt answers the UE only after the GMLC has (9.2.6, steps 13 and 14).
-func (o *originating) awaitReceipt(m *Machine, fix *location.Fix) {
-	m.fire(&o.part, needsReceipt)
-	report := o.report(m, fix)
+// reportAndWait answers the UE only after the GMLC has (9.2.6, steps 13 and 14).
+func (o *originating) reportAndWait(m *Machine, s signal) {
+	report := o.report(m, s.fix)
 	o.receipt = ReportID(m.nextID())
 	report.Receipt = o.receipt
 	o.send(m, report)
@@ -241,37 +228,12 @@ func (e ReportSettled) apply(m *Machine) {
 	m.emit(Ignored{"late-receipt"})
 }
 
-func (o *originating) report(m *Machine, fix *location.Fix) Report {
-	r := &o.request
-	report := location.Report{Event: location.MobileOriginated, UE: m.subscriber(), TAI: m.ue.TAI}
-	if o.concernsDeferred() {
-		report.Event, report.Events, report.Reference, report.HomeGMLC = location.DeferredResponse, r.Event, r.Reference, r.HomeGMLC
-		report.Termination = r.Termination
-		if r.Type == location.MOCancelDeferred {
-			report.Termination = cmp.Or(r.Termination, location.TerminatedByUE)
-		}
-	} else {
-		name := location.Name{Text: string(r.Client), Format: location.FormatMSISDN}
-		report.Client = location.Client{Type: location.ClientValueAdded, Name: name, Number: r.Client, ServiceType: r.ServiceType}
-		report.Pseudonym, report.QoSClass = r.Pseudonym, r.QoS.Class // 9.2.6, step 6
-	}
-	// The cell is a position too, so it goes only where one was meant to.
-	if fix != nil || !o.concernsDeferred() {
-		report.Cell = m.ue.Cell
-	}
-	if report.Fix.PositioningData = o.methods; fix != nil {
-		report.Fix, o.located = *fix, true
-	}
-	return Report{GMLC: o.gmlc, Report: report}
-}
-
 // decide fixes the reply, which goes once the UE can be reached.
 func (o *originating) decide(m *Machine, outcome ReplyOutcome) {
-	m.fire(&o.part, decided)
 	if outcome != ReplySuccess {
 		o.reply = Reply{Outcome: outcome}
 	}
-	m.reachUE(o)
+	m.raise(o, decided)
 }
 
 func (o *originating) finish(m *Machine, result location.Result) {

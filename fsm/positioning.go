@@ -7,23 +7,33 @@ import (
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
-// One transaction with a location server (TS 23.271 9.1.15, steps 6 to 8;
-// TS 29.171 6.2.1, 6.3.1).
-var positioningTable = newTable("positioning", []row{
-	{from{begun}, turnCame, awaitingUE},
-	{from{awaitingUE}, cellUnsure, awaitingCell},
-	{from{awaitingUE}, reached, awaitingResponse},
-	{from{awaitingCell}, cellKnown, awaitingResponse},
-	{from{awaitingCell}, expired, awaitingResponse},
-	{from{awaitingResponse}, serverLost, awaitingUE},
-	{from{awaitingResponse}, handedOver, awaitingAbort},
-	{from{awaitingResponse, awaitingAbort}, answered, ended},
-	{from{awaitingResponse, awaitingAbort}, expired, ended},
-	{from{awaitingResponse}, dataHeld, awaitingDelivery},
-	{from{awaitingDelivery}, reached, ended},
-	{from{awaitingUE, awaitingCell, awaitingResponse, awaitingDelivery}, failed, ended},
-	{from{awaitingUE, awaitingCell, awaitingResponse, awaitingAbort, awaitingDelivery}, withdrawn, ended},
+// One transaction with a location server, whose messages are those of TS 29.171 6.2.1
+// and 6.3.1. queue.go says whose order it serves, and relay.go passes its payloads on.
+var positioningTable = newTable("positioning", "TS 23.271 9.1.15", []row[ps]{
+	// state, event, condition, action, next state, step
+	{from{begun}, on{turnCame}, nil, ps.reachUE, awaitingUE, "3"},
+	{from{awaitingUE}, on{reached}, ps.cellUnsure, ps.refreshCell, awaitingCell, "6, note 3"},
+	{from{awaitingUE}, on{reached}, ps.withdrawn, ps.end, ended, "4.5"},
+	{from{awaitingUE}, on{reached}, nil, ps.askServer, awaitingResponse, "6"},
+	{from{awaitingCell}, on{cellKnown, expired}, ps.withdrawn, ps.end, ended, "4.5"},
+	{from{awaitingCell}, on{cellKnown, expired}, nil, ps.askServer, awaitingResponse, "6"},
+	{from{awaitingResponse}, on{reached}, nil, ps.sendHeld, same, "7"},
+	{from{awaitingResponse}, on{answered}, ps.serverLost, ps.startAgain, awaitingUE, "6"},
+	{from{awaitingResponse}, on{answered}, ps.dataHeld, nil, awaitingDelivery, "9.2.6 step 4"},
+	{from{awaitingResponse}, on{answered}, nil, ps.passResponseOn, ended, "8"},
+	{from{awaitingDelivery}, on{reached}, nil, ps.deliverHeld, ended, "9.2.6 step 4"},
+	{from{awaitingResponse}, on{expired}, nil, ps.timeOut, ended, "TS 29.171 8.2"},
+	{from{awaitingUE, awaitingCell, awaitingResponse, awaitingDelivery}, on{unreached}, nil, ps.giveUp, same, "3"},
+	{from{awaitingResponse}, on{failed}, nil, ps.abortAndFail, ended, "9.4.3a"},
+	{from{awaitingUE, awaitingCell, awaitingDelivery}, on{failed}, nil, ps.fail, ended, "9.4.3a"},
+	{from{awaitingResponse}, on{withdrawn}, nil, ps.abort, ended, "4.5"},
+	{from{awaitingUE, awaitingCell, awaitingDelivery}, on{withdrawn}, nil, ps.end, ended, "4.5"},
+	{from{awaitingResponse}, on{handedOver}, nil, ps.abortAndWait, awaitingAbort, "9.4.5.4.2 step 7"},
+	{from{awaitingAbort}, on{answered}, nil, ps.passSalvageOn, ended, "9.4.5.4.2 step 7"},
+	{from{awaitingAbort}, on{expired, withdrawn}, nil, ps.stopWaiting, ended, "9.4.5.4.2 step 7"},
 })
+
+type ps = *positioning
 
 const (
 	awaitingCell     state = "awaitingCell"
@@ -32,10 +42,7 @@ const (
 	// awaitingDelivery follows a response that has overtaken its assistance data.
 	awaitingDelivery state = "awaitingDelivery"
 
-	cellUnsure trigger = "cellUnsure"
-	cellKnown  trigger = "cellKnown"
-	dataHeld   trigger = "dataHeld"
-	serverLost trigger = "serverLost"
+	cellKnown trigger = "cellKnown"
 	// salvaged ends the wait for an abort, with any fix that it returned.
 	salvaged trigger = "salvaged"
 )
@@ -66,64 +73,23 @@ type positioning struct {
 func (m *Machine) startPositioning(q *queued) {
 	m.stopTimer(q.timer)
 	q.timer = 0
-	m.positioning = m.spares.positioning.take(positioning{part: positioningTable.begin(), placed: q})
-	m.fire(&m.positioning.part, turnCame)
-	m.reachUE(m.positioning)
+	m.positioning = &positioning{part: positioningTable.begin(), placed: q}
+	m.raise(m.positioning, turnCame)
 }
 
-func (p *positioning) on(m *Machine, s signal) {
-	switch {
-	case p.state == ended:
-	case s.trigger == reached && p.state == awaitingUE:
-		p.ueReached(m)
-	case s.trigger == reached:
-		if p.flush(m); p.state == awaitingDelivery {
-			p.delivered(m, reached)
-		}
-	case s.trigger == unreached && p.state != awaitingAbort:
-		p.abort(m, failed)
-		m.failOrders(s.failure)
-	case s.trigger != expired:
-	case p.state == awaitingCell:
-		p.ask(m, expired)
-	case p.state == awaitingAbort:
-		m.emit(ForgetPositioning{ID: p.id})
-		p.end(m, expired)
-		m.broadcast(signal{trigger: salvaged})
-	default:
-		p.abort(m, expired)
-		m.failOrder(p.placed, positioningTimedOut, nil)
-	}
+func (p *positioning) reachUE(m *Machine, _ signal) { m.reachUE(p) }
+
+func (p *positioning) cellUnsure(m *Machine, _ signal) bool {
+	return m.config.RefreshCell && p.deadline.IsZero() && m.now.Sub(m.cellSeen) > cellTrust
 }
 
-func (p *positioning) ueReached(m *Machine) {
-	if !m.config.RefreshCell || !p.deadline.IsZero() || m.now.Sub(m.cellSeen) <= cellTrust {
-		p.ask(m, reached)
-		return
-	}
-	m.fire(&p.part, cellUnsure)
+func (p *positioning) refreshCell(m *Machine, _ signal) {
 	m.emit(RefreshCell{})
 	p.timer = m.startTimer(p, m.timeouts().CellRefresh)
 }
 
-func (m *Machine) cellReported(event mmeadapter.CellReported) {
-	if !event.Cell.IsZero() {
-		m.ue.Cell, m.cellLeft, m.cellSeen = event.Cell, false, m.now
-	}
-	if !event.TAI.IsZero() {
-		m.ue.TAI = event.TAI
-	}
-	if p := m.positioning; p != nil && p.state == awaitingCell {
-		p.ask(m, cellKnown)
-	}
-}
-
-func (p *positioning) ask(m *Machine, on trigger) {
-	if !p.takeLiveOrder(m) {
-		p.end(m, withdrawn)
-		return
-	}
-	m.fire(&p.part, on)
+func (p *positioning) askServer(m *Machine, _ signal) {
+	p.takeLiveOrder(m)
 	retry := !p.deadline.IsZero()
 	if !retry {
 		t3x01 := m.timeouts().DelayTolerant
@@ -137,48 +103,43 @@ func (p *positioning) ask(m *Machine, on trigger) {
 	m.emit(StartPositioning{ID: p.id, Order: p.placed.order, UE: m.ue, Retry: retry})
 }
 
-func (e Positioned) apply(m *Machine) {
-	p := m.positioning
-	if p == nil || p.id != e.ID || p.state != awaitingResponse && p.state != awaitingAbort {
-		m.emit(Ignored{"late-response"})
-		return
-	}
-	var fix *location.Fix
-	if !e.Fix.Shape.IsZero() && !p.placed.order.Assistance {
-		fix = new(e.Fix)
-		// An LMF may answer from what it has stored, and then gives the age in minutes.
-		if fix.Time.IsZero() || m.now.Sub(fix.Time) < time.Minute {
-			fix.Time = m.now
-		}
-	}
-	switch {
-	case p.state == awaitingAbort:
-		p.end(m, answered)
-		m.broadcast(signal{trigger: salvaged, fix: fix})
-	case fix != nil:
-		p.end(m, answered)
+// serverLost holds if an emergency still has time for another server.
+func (p *positioning) serverLost(m *Machine, s signal) bool {
+	return s.estimate() == nil && s.server == ServerLost && p.placed.owner.rank() == rankEmergency && m.now.Before(p.deadline)
+}
+
+func (p *positioning) startAgain(m *Machine, _ signal) {
+	p.relay = relay{}
+	m.reachUE(p)
+}
+
+func (p *positioning) dataHeld(_ *Machine, s signal) bool {
+	return s.server == ServerAnswered && p.placed.order.Assistance && len(p.held) > 0
+}
+
+func (p *positioning) passResponseOn(m *Machine, s signal) {
+	switch p.end(m, s); {
+	case s.estimate() != nil:
 		if !m.config.Privacy.NoLastKnown {
-			m.emit(Remember{UE: m.ue.Identity, Fix: fix})
+			m.emit(Remember{UE: m.ue.Identity, Fix: s.fix})
 		}
-		m.broadcast(signal{trigger: fixMade, fix: fix})
-		m.share(p, fix)
-	case e.Outcome == ServerLost && p.placed.owner.rank() == rankEmergency && m.now.Before(p.deadline):
-		m.fire(&p.part, serverLost)
-		p.relay = relay{}
-		m.reachUE(p)
-	case e.Outcome == ServerAnswered && p.placed.order.Assistance && len(p.held) > 0:
-		m.fire(&p.part, dataHeld)
-	case e.Outcome == ServerAnswered && p.placed.order.Assistance:
-		p.delivered(m, answered)
+		m.broadcast(signal{trigger: fixMade, fix: s.fix})
+		m.share(p, s.fix)
+	case s.server == ServerAnswered && p.placed.order.Assistance:
+		p.finishAssistance(m)
 	default:
-		p.end(m, answered)
-		m.failOrder(p.placed, serverFailures[min(e.Outcome, NoCell)], e.Fix.PositioningData)
+		m.failOrder(p.placed, serverFailures[min(s.server, NoCell)], s.fix)
 	}
 }
 
-// delivered ends an order for assistance data, which succeeds only if none was lost.
-func (p *positioning) delivered(m *Machine, on trigger) {
-	p.end(m, on)
+func (p *positioning) deliverHeld(m *Machine, s signal) {
+	p.sendHeld(m, s)
+	p.end(m, s)
+	p.finishAssistance(m)
+}
+
+// finishAssistance succeeds only if none of the data was lost.
+func (p *positioning) finishAssistance(m *Machine) {
 	if p.lostPayload {
 		m.failOrder(p.placed, hostFailed, nil)
 		return
@@ -187,48 +148,99 @@ func (p *positioning) delivered(m *Machine, on trigger) {
 	m.send(signal{to: p.placed.owner, trigger: succeeded, own: true})
 }
 
-// abort ends the positioning before the location server has.
-func (p *positioning) abort(m *Machine, on trigger) {
-	if p.state == awaitingResponse {
-		m.emit(AbortPositioning{ID: p.id, TimedOut: on == expired})
-	}
-	p.end(m, on)
+func (p *positioning) timeOut(m *Machine, s signal) {
+	m.emit(AbortPositioning{ID: p.id, TimedOut: true})
+	p.end(m, s)
+	m.failOrder(p.placed, positioningTimedOut, nil)
 }
 
-func (p *positioning) end(m *Machine, on trigger) {
-	m.fire(&p.part, on)
+// giveUp fails every order, as none can be served without the UE.
+func (p *positioning) giveUp(m *Machine, s signal) {
+	m.fire(p, signal{trigger: failed, failure: s.failure})
+}
+
+func (p *positioning) abortAndFail(m *Machine, s signal) {
+	m.emit(AbortPositioning{ID: p.id})
+	p.fail(m, s)
+}
+
+func (p *positioning) fail(m *Machine, s signal) {
+	p.end(m, s)
+	m.failOrders(s.failure)
+}
+
+func (p *positioning) abort(m *Machine, s signal) {
+	m.emit(AbortPositioning{ID: p.id})
+	p.end(m, s)
+}
+
+func (p *positioning) abortAndWait(m *Machine, _ signal) {
+	m.stopReaching(p)
+	m.emit(AbortPositioning{ID: p.id, Wait: true})
+	p.timer = m.startTimer(p, m.timeouts().Abort)
+}
+
+func (p *positioning) stopWaiting(m *Machine, s signal) {
+	m.emit(ForgetPositioning{ID: p.id})
+	p.passSalvageOn(m, s)
+}
+
+func (p *positioning) passSalvageOn(m *Machine, s signal) {
+	p.end(m, s)
+	m.broadcast(signal{trigger: salvaged, fix: s.estimate()})
+}
+
+func (p *positioning) end(m *Machine, _ signal) {
 	m.stopReaching(p)
 	m.positioning = nil
+}
+
+func (e Positioned) apply(m *Machine) {
+	p, fix := m.positioning, &e.Fix
+	if p != nil && p.placed.order.Assistance {
+		fix.Shape = location.Shape{}
+	}
+	// An LMF may answer from what it has stored, and then gives the age in minutes.
+	if fix.Time.IsZero() || m.now.Sub(fix.Time) < time.Minute {
+		fix.Time = m.now
+	}
+	if p == nil || p.id != e.ID || !m.fire(p, signal{trigger: answered, server: e.Outcome, fix: fix}) {
+		m.emit(Ignored{"late-response"})
+	}
+}
+
+func (m *Machine) cellReported(event mmeadapter.CellReported) {
+	if !event.Cell.IsZero() {
+		m.ue.Cell, m.cellLeft, m.cellSeen = event.Cell, false, m.now
+	}
+	if !event.TAI.IsZero() {
+		m.ue.TAI = event.TAI
+	}
+	if p := m.positioning; p != nil {
+		m.raise(p, cellKnown)
+	}
 }
 
 // breakPositioning fails every order, as the radio link has gone
 // (TS 23.271 9.4.3a). A release that paging has already outdated does not.
 func (m *Machine) breakPositioning(why failure, wasConnected bool) {
 	if p := m.positioning; p != nil && wasConnected && (p.state == awaitingCell || p.state == awaitingResponse) {
-		p.abort(m, failed)
-		m.failOrders(why)
+		m.fire(p, signal{trigger: failed, failure: why})
 	}
 }
 
 // salvage aborts for a completed handover, and broadcasts salvaged with whatever
 // estimate the location server had by then (TS 23.271 9.4.5.4.2, step 7).
 func (m *Machine) salvage() {
-	p := m.positioning
-	if p == nil || p.placed.owner.rank() != rankEmergency || !m.fire(&p.part, handedOver) {
+	if p := m.positioning; p == nil || p.placed.owner.rank() != rankEmergency || !m.raise(p, handedOver) {
 		m.broadcast(signal{trigger: salvaged})
-		return
 	}
-	m.stopReaching(p)
-	m.emit(AbortPositioning{ID: p.id, Wait: true})
-	p.timer = m.startTimer(p, m.timeouts().Abort)
 }
 
 // stopAwaitingAbort ends a salvage now, with nothing.
 func (m *Machine) stopAwaitingAbort() {
 	if p := m.positioning; p != nil && p.state == awaitingAbort {
-		m.emit(ForgetPositioning{ID: p.id})
-		p.end(m, withdrawn)
-		m.broadcast(signal{trigger: salvaged})
+		m.raise(p, withdrawn)
 		m.settle()
 	}
 }

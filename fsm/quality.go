@@ -1,6 +1,10 @@
 package fsm
 
-import "github.com/mmelcs/mmelcs/location"
+import (
+	"time"
+
+	"github.com/mmelcs/mmelcs/location"
+)
 
 var (
 	notAccurate      = failure{location.PositioningFailed, "the estimate misses the assured accuracy"}
@@ -69,4 +73,19 @@ func tailor(made *location.Fix, own bool, order *Order) (location.Fix, failure) 
 	}
 	fix.Shape = shape
 	return fix, failure{}
+}
+
+// stillNear is how long a fix from before a call is worth more to a rescuer than
+// none. It goes with its age.
+const stillNear = 10 * time.Minute
+
+// atHand returns the best estimate for an emergency that cannot wait for a new one.
+func (m *Machine) atHand(stored *location.Fix) *location.Fix {
+	if m.call != nil && m.call.latest != nil {
+		return m.call.latest
+	}
+	if stored != nil && m.now.Sub(stored.Time) <= stillNear {
+		return stored
+	}
+	return nil
 }

@@ -26,7 +26,7 @@ func (m *Machine) position(owner procedure, order Order) {
 	if place < 0 {
 		place = len(m.queue)
 	}
-	m.queue = slices.Insert(m.queue, place, m.spares.queued.take(queued{owner: owner, order: order}))
+	m.queue = slices.Insert(m.queue, place, &queued{owner: owner, order: order})
 }
 
 func (m *Machine) withdrawOrder(owner procedure) {
@@ -39,7 +39,7 @@ func (m *Machine) withdrawOrder(owner procedure) {
 // only just beaten T3x01.
 func (m *Machine) expireOrder(owner procedure) {
 	if p := m.positioning; p != nil && p.placed.owner == owner && p.state == awaitingResponse && !m.now.Before(p.deadline) {
-		p.abort(m, expired)
+		m.raise(p, expired)
 	}
 }
 
@@ -48,10 +48,10 @@ func (m *Machine) dequeue(q *queued) {
 	m.queue = slices.DeleteFunc(m.queue, func(other *queued) bool { return other == q })
 }
 
-func (m *Machine) failOrder(q *queued, why failure, methods []byte) {
+func (m *Machine) failOrder(q *queued, why failure, methods *location.Fix) {
 	if slices.Contains(m.queue, q) {
 		m.dequeue(q)
-		m.send(signal{to: q.owner, trigger: failed, failure: why, methods: methods})
+		m.send(signal{to: q.owner, trigger: failed, failure: why, fix: methods})
 	}
 }
 
@@ -61,15 +61,18 @@ func (m *Machine) failOrders(why failure) {
 	}
 }
 
-func (q *queued) on(m *Machine, _ signal) { m.failOrder(q, queueTooLong, nil) }
+func (q *queued) take(m *Machine, _ signal) bool {
+	m.failOrder(q, queueTooLong, nil)
+	return true
+}
 
 // advancePositioning ends a positioning that is of no more use or stands in the
 // way of an emergency, and starts the next.
 func (m *Machine) advancePositioning() {
 	if p := m.positioning; p != nil && p.state != awaitingAbort {
 		preempted := len(m.queue) > 0 && m.queue[0].owner.rank() == rankEmergency && p.placed.owner.rank() < rankEmergency
-		if preempted || !slices.ContainsFunc(m.queue, p.serves) {
-			p.abort(m, withdrawn)
+		if preempted || p.withdrawn(m, signal{}) {
+			m.raise(p, withdrawn)
 		}
 	}
 	if m.positioning == nil && len(m.queue) > 0 {
@@ -88,21 +91,20 @@ func (p *positioning) serves(q *queued) bool {
 	return q == p.placed || wanted.sharable() && !made.Assistance && made.QoS == wanted.QoS && (made.Velocity || !wanted.Velocity)
 }
 
+// withdrawn holds if no order is left that the positioning serves.
+func (p *positioning) withdrawn(m *Machine, _ signal) bool {
+	return !slices.ContainsFunc(m.queue, p.serves)
+}
+
 // takeLiveOrder replaces an order that has been withdrawn with one that shares it,
 // so that the location server is never asked in the name of a request that has
-// ended, or that the user has denied. It reports whether there is an order.
-func (p *positioning) takeLiveOrder(m *Machine) bool {
-	if slices.Contains(m.queue, p.placed) {
-		return true
+// ended, or that the user has denied.
+func (p *positioning) takeLiveOrder(m *Machine) {
+	if !slices.Contains(m.queue, p.placed) {
+		p.placed = m.queue[slices.IndexFunc(m.queue, p.serves)]
+		m.stopTimer(p.placed.timer)
+		p.placed.timer = 0
 	}
-	i := slices.IndexFunc(m.queue, p.serves)
-	if i < 0 {
-		return false
-	}
-	p.placed = m.queue[i]
-	m.stopTimer(p.placed.timer)
-	p.placed.timer = 0
-	return true
 }
 
 // sharable is false for an order that the location server must see for itself.

@@ -8,17 +8,24 @@ import (
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
-// Reaching the UE: wait out a handover (TS 23.271 9.4.5.2), page (9.1.15,
-// step 3), and look up the cell that it answered from.
-var reachTable = newTable("reach", []row{
-	{from{begun, awaitingConnection, awaitingSnapshot}, inHandover, awaitingHandover},
-	{from{begun, awaitingHandover, awaitingSnapshot}, isIdle, awaitingConnection},
-	{from{begun, awaitingHandover, awaitingConnection}, cellChanged, awaitingSnapshot},
-	{from{awaitingHandover, awaitingConnection, awaitingSnapshot}, isConnected, ended},
-	{from{begun, awaitingHandover, awaitingConnection, awaitingSnapshot}, failed, ended},
-	{from{awaitingHandover, awaitingConnection, awaitingSnapshot}, expired, ended},
-	{from{awaitingHandover, awaitingConnection, awaitingSnapshot}, withdrawn, ended},
+// Reaching the UE: wait out a handover, page, and look up the cell that it answered
+// from. advanceReach gives it the event that fits what is known of the UE.
+var reachTable = newTable("reach", "TS 23.271 9.1.15", []row[re]{
+	// state, event, condition, action, next state, step
+	{from{begun, awaitingConnection, awaitingSnapshot}, on{inHandover}, nil, re.boundHandover, awaitingHandover, "9.4.5.2"},
+	{from{begun, awaitingHandover, awaitingSnapshot}, on{isIdle}, nil, re.page, awaitingConnection, "3"},
+	{from{begun, awaitingHandover, awaitingConnection}, on{cellChanged}, nil, re.lookUpUE, awaitingSnapshot, "6"},
+	{from{awaitingHandover, awaitingConnection, awaitingSnapshot}, on{isConnected}, nil, re.tellReached, ended, "3"},
+	{from{begun, awaitingHandover, awaitingConnection, awaitingSnapshot}, on{failed}, nil, re.tellUnreached, ended, "3"},
+	{from{awaitingHandover}, on{expired}, nil, re.giveUpOnHandover, ended, "9.4.5.2"},
+	{from{awaitingConnection}, on{expired}, nil, re.giveUpOnPaging, ended, "3"},
+	{from{awaitingSnapshot}, on{expired}, nil, re.giveUpOnHost, ended, ""},
+	{from{awaitingHandover, awaitingConnection, awaitingSnapshot}, on{withdrawn}, nil, re.tellUnreached, ended, ""},
+	// Within one event, the need may pass before the step has started.
+	{from{begun}, on{isConnected, withdrawn}, nil, re.tellReached, same, ""},
 })
+
+type re = *reach
 
 const (
 	awaitingHandover   state = "awaitingHandover"
@@ -88,27 +95,19 @@ func (m *Machine) advanceReach() {
 	why, absent := m.absence()
 	switch {
 	case len(r.waiters) == 0:
-		r.end(m, withdrawn, failure{})
+		m.raise(r, withdrawn)
 	case absent:
-		r.end(m, failed, why)
+		r.fail(m, why)
 	case m.inPowerSaving():
-		r.end(m, failed, uePowerSaving)
+		r.fail(m, uePowerSaving)
 	case m.ue.InHandover:
-		if m.fire(&r.part, inHandover) {
-			r.timer = m.startTimer(r, m.timeouts().Handover)
-		}
+		m.raise(r, inHandover)
 	case m.ue.State != mmeadapter.StateConnected:
-		if m.fire(&r.part, isIdle) {
-			m.emit(Page{})
-			// A UE that has connected since the snapshot causes no new event.
-			r.awaitHost(m)
-		}
+		m.raise(r, isIdle)
 	case m.stale:
-		if m.fire(&r.part, cellChanged) {
-			r.awaitHost(m)
-		}
+		m.raise(r, cellChanged)
 	default:
-		r.end(m, isConnected, failure{})
+		m.raise(r, isConnected)
 	}
 }
 
@@ -124,7 +123,14 @@ func (m *Machine) absence() (failure, bool) {
 	}
 }
 
-func (r *reach) awaitHost(m *Machine) {
+func (r *reach) boundHandover(m *Machine, _ signal) { r.timer = m.startTimer(r, m.timeouts().Handover) }
+
+func (r *reach) page(m *Machine, s signal) {
+	m.emit(Page{})
+	r.lookUpUE(m, s) // a UE that has connected since the snapshot causes no new event
+}
+
+func (r *reach) lookUpUE(m *Machine, _ signal) {
 	if r.deadline.IsZero() {
 		r.deadline = m.now.Add(m.timeouts().Paging)
 	}
@@ -133,36 +139,31 @@ func (r *reach) awaitHost(m *Machine) {
 	m.emit(LookUp{ID: r.lookUp})
 }
 
-func (r *reach) on(m *Machine, _ signal) {
-	switch r.state {
-	case awaitingHandover:
-		m.ue.InHandover, m.stale = false, true // the next request asks the host
-		r.end(m, expired, handoverTooLong)
-	case awaitingSnapshot:
-		r.end(m, expired, hostFailed)
-	default:
-		r.end(m, expired, pagingFailed)
-	}
+func (r *reach) giveUpOnHandover(m *Machine, _ signal) {
+	m.ue.InHandover, m.stale = false, true // the next request asks the host
+	r.tell(m, unreached, handoverTooLong)
 }
 
-func (r *reach) end(m *Machine, on trigger, why failure) {
-	m.fire(&r.part, on)
+func (r *reach) giveUpOnPaging(m *Machine, _ signal) { r.tell(m, unreached, pagingFailed) }
+func (r *reach) giveUpOnHost(m *Machine, _ signal)   { r.tell(m, unreached, hostFailed) }
+func (r *reach) tellReached(m *Machine, _ signal)    { r.tell(m, reached, failure{}) }
+func (r *reach) tellUnreached(m *Machine, s signal)  { r.tell(m, unreached, s.failure) }
+
+func (r *reach) tell(m *Machine, word trigger, why failure) {
 	m.reach = nil
-	word := unreached
-	if on == isConnected {
-		word = reached
-	}
 	for _, waiter := range r.waiters {
 		m.send(signal{to: waiter, trigger: word, failure: why})
 	}
 }
+
+func (r *reach) fail(m *Machine, why failure) { m.fire(r, signal{trigger: failed, failure: why}) }
 
 func (m *Machine) failPaging(why failure) {
 	if m.reach == nil || m.reach.state != awaitingConnection {
 		m.emit(Ignored{"not-paging"})
 		return
 	}
-	m.reach.end(m, failed, why)
+	m.reach.fail(m, why)
 }
 
 func (e PageFailed) apply(m *Machine) { m.failPaging(e.Failure.cause()) }
@@ -186,9 +187,9 @@ func (e LookedUp) apply(m *Machine) {
 	case e.Failure == HostError && r.state != awaitingSnapshot:
 		m.emit(Ignored{"failed-look-up"}) // the host's event can still end the wait
 	case e.Failure != NoFailure:
-		r.end(m, failed, e.Failure.cause())
+		r.fail(m, e.Failure.cause())
 	case !sameSubscriber(&m.ue, &e.UE):
-		r.end(m, failed, ueDetached) // the host has given the handle to another UE
+		r.fail(m, ueDetached) // the host has given the handle to another UE
 	default:
 		m.observe(&e.UE)
 		m.lastKnown = e.LastKnown

@@ -56,8 +56,7 @@ func (e DownlinkFailed) apply(m *Machine) {
 	switch {
 	case p == nil:
 	case e.Failure == UnknownUE:
-		p.abort(m, failed)
-		m.failOrders(ueDetached)
+		m.fire(p, signal{trigger: failed, failure: ueDetached})
 	case (e.Failure == NotConnected || e.Failure == NotDelivered) && !e.Sent.Resent:
 		m.disconnected()
 		e.Sent.Resent = true
@@ -85,7 +84,7 @@ func (p *positioning) hold(m *Machine, send SendDownlink) {
 	m.reachUE(p)
 }
 
-func (p *positioning) flush(m *Machine) {
+func (p *positioning) sendHeld(m *Machine, _ signal) {
 	for _, send := range p.held {
 		m.emit(send)
 	}

@@ -25,6 +25,12 @@ func (r *requester) pool() pool {
 	return [...]pool{commercialPool, commercialPool, rankLawfulIntercept: lawfulInterceptPool, rankEmergency: emergencyPool}[r.rank()]
 }
 
+// orderFix starts the positioning step, once the privacy step has passed.
+func (r *requester) orderFix(m *Machine, s signal) {
+	m.doubtSession(r)
+	m.position(s.to.(procedure), orderFor(&r.request))
+}
+
 func (r *requester) record(m *Machine, kind location.Procedure, result location.Result) location.Record {
 	record := location.Record{
 		Procedure: kind, UE: m.provenIdentity(), Client: r.request.Client, Type: r.request.Type,

@@ -60,6 +60,12 @@ func (c *emergency) keep(m *Machine) {
 	m.emit(KeepCall{kept})
 }
 
+func (*emergency) unkeep(m *Machine) {
+	if m.config.KeepCalls {
+		m.emit(ForgetCall{})
+	}
+}
+
 func (c *emergency) restore(kept *Call) {
 	c.caller, c.started, c.settled = kept.Caller, kept.Started, kept.Started
 	c.reported, c.gmlc, c.initial, c.located = kept.Reported, kept.GMLC, kept.Initial, kept.Initial != nil
@@ -78,7 +84,7 @@ func (e Resumed) apply(m *Machine) {
 		m.emergencyStarted(mmeadapter.EmergencyStarted{UE: e.UE, Bearer: true}, nil)
 		return
 	}
-	if call := m.callFor(&e.UE); m.fire(&call.part, resumed) {
+	if call := m.callFor(&e.UE); m.raise(call, resumed) {
 		call.restore(&e.Call)
 	}
 }
@@ -91,10 +97,10 @@ func (e Abandoned) apply(m *Machine) {
 	m.noteCell(&mmeadapter.UE{Cell: e.Call.Cell, TAI: e.Call.TAI})
 	call := &emergency{part: emergencyTable.begin()}
 	call.restore(&e.Call)
-	m.fire(&call.part, resumed)
+	m.raise(call, resumed)
 	end := hungUp
 	if e.Call.HandedOver {
-		m.fire(&call.part, handedOver)
+		m.raise(call, handedOver)
 		end = salvaged
 	}
 	m.send(signal{to: call, trigger: end})

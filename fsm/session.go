@@ -8,17 +8,19 @@ import (
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
-// A dialogue that the UE opens, for one or more of its own requests
-// (TS 24.171 5.2.2). It is numbered apart from the network's dialogues.
-var sessionTable = newTable("session", []row{
-	{from{begun, awaitingRelease}, invoked, awaitingReplies},
-	{from{awaitingReplies}, replied, awaitingRelease},
-	{from{awaitingReplies}, failed, ended},
-	{from{awaitingRelease}, expired, ended},
-	{from{awaitingReplies, awaitingRelease}, withdrawn, ended},
-	{from{awaitingReplies, awaitingRelease}, linkLost, ended},
-	{from{awaitingReplies, awaitingRelease}, interrupted, ended},
+// A dialogue that the UE opens, for one or more of its own requests. It is numbered
+// apart from the network's dialogues.
+var sessionTable = newTable("session", "TS 24.171 5.2.2", []row[sn]{
+	// state, event, condition, action, next state, step
+	{from{begun, awaitingRelease}, on{invoked}, nil, nil, awaitingReplies, "5.2.2.1.1"},
+	{from{awaitingReplies}, on{replied}, nil, sn.boundIdleTime, awaitingRelease, "5.2.2.1.1"},
+	{from{awaitingReplies}, on{failed}, nil, sn.end, ended, "5.2.2.1.1"},
+	{from{awaitingRelease}, on{expired}, nil, sn.release, ended, "5.2.2.1.1"},
+	{from{awaitingReplies, awaitingRelease}, on{withdrawn, linkLost}, nil, sn.end, ended, "5.2.2.1.1"},
+	{from{awaitingReplies, awaitingRelease}, on{interrupted}, nil, sn.release, ended, "TS 23.271 9.4.3a"},
 })
+
+type sn = *session
 
 const (
 	awaitingReplies state = "awaitingReplies"
@@ -52,7 +54,7 @@ func (e Invoked) apply(m *Machine) {
 	m.ue.State, m.stale, m.cellSeen = mmeadapter.StateConnected, true, m.now
 	s := m.sessionOn(e.ID.Transaction)
 	if s != nil && e.Opens {
-		s.on(m, signal{trigger: withdrawn}) // the UE has forgotten it
+		m.raise(s, withdrawn) // the UE has forgotten it
 		s = nil
 	}
 	switch {
@@ -68,26 +70,31 @@ func (e Invoked) apply(m *Machine) {
 			s = &session{part: sessionTable.begin(), transaction: e.ID.Transaction}
 			m.enlist(s)
 		}
-		m.fire(&s.part, invoked)
+		m.raise(s, invoked)
 		s.open = append(s.open, m.startOriginating(s, &e))
 	}
 }
 
 func (e SessionReleased) apply(m *Machine) {
 	if s := m.sessionOn(e.Transaction); s != nil {
-		s.on(m, signal{trigger: withdrawn})
+		m.raise(s, withdrawn)
 	} else {
 		m.emit(Ignored{"unexpected-release"})
 	}
 }
 
-func (s *session) on(m *Machine, sig signal) {
-	if sig.trigger == failed || !m.fire(&s.part, sig.trigger) {
-		return
-	}
-	if (sig.trigger == expired || sig.trigger == interrupted) && m.reachable() {
+func (s *session) boundIdleTime(m *Machine, _ signal) {
+	s.timer = m.startTimer(s, m.timeouts().Session)
+}
+
+func (s *session) release(m *Machine, sig signal) {
+	if m.reachable() {
 		m.emit(CloseSession{Transaction: s.transaction})
 	}
+	s.end(m, sig)
+}
+
+func (s *session) end(m *Machine, sig signal) {
 	m.dismiss(s)
 	for _, o := range s.open {
 		if o.concernsDeferred() && o.state == awaitingSubscription {
@@ -108,11 +115,9 @@ func (s *session) reply(m *Machine, o *originating, reply Reply) {
 	switch {
 	case len(s.open) > 0:
 	case reply.Outcome == ReplySuccess:
-		m.fire(&s.part, replied)
-		s.timer = m.startTimer(s, m.timeouts().Session)
+		m.raise(s, replied)
 	default:
-		m.fire(&s.part, failed)
-		m.dismiss(s)
+		m.raise(s, failed)
 		reply.Release = true
 	}
 	m.emit(reply)

@@ -2,32 +2,38 @@ package fsm
 
 import (
 	"github.com/mmelcs/mmelcs/location"
-	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
-// A mobile terminated location request (TS 23.271 9.1.15), with its emergency
-// (9.1.16) and notification-only (9.1.18) forms.
-var terminatingTable = newTable("terminating", []row{
-	{from{begun}, accepted, awaitingConsent},
-	{from{awaitingConsent}, consented, awaitingFix},
-	{from{awaitingConsent}, needsNoFix, ended},
-	{from{awaitingConsent, awaitingFix}, asleep, ended},
-	{from{awaitingFix}, sessionEnded, awaitingConsent},
-	{from{awaitingFix}, succeeded, ended},
-	{from{awaitingFix}, expired, ended},
-	{from{awaitingFix}, handedOver, awaitingAbort},
-	{from{awaitingAbort}, finished, ended},
-	{from{awaitingConsent, awaitingFix}, denied, ended},
-	{from{awaitingConsent, awaitingFix}, failed, ended},
-	{from{awaitingConsent, awaitingFix}, interrupted, ended},
+// A mobile terminated location request, with its emergency (9.1.16) and
+// notification-only (9.1.18) forms. Requested.apply has made the checks of step 3.
+// The consent step pages and asks the user (steps 3 to 5), and the positioning step
+// pages, and runs the location server (steps 3 and 6 to 8).
+var terminatingTable = newTable("terminating", "TS 23.271 9.1.15", []row[mt]{
+	// state, event, condition, action, next state, step
+	{from{begun}, on{accepted}, nil, mt.askConsent, awaitingConsent, "3, 4"},
+	{from{awaitingConsent}, on{consented}, mt.needsNoFix, mt.answerWithoutPositioning, ended, "9.1.4.1, 9.1.18"},
+	{from{awaitingConsent}, on{consented}, nil, mt.orderFix, awaitingFix, "6"},
+	{from{awaitingConsent}, on{sessionEnded}, nil, mt.askConsent, same, "9.5.4"},
+	{from{awaitingFix}, on{sessionEnded}, nil, mt.askConsent, awaitingConsent, "9.5.4"},
+	{from{awaitingConsent, awaitingFix}, on{denied}, nil, mt.answerWithCause, ended, "5, 9"},
+	{from{awaitingConsent, awaitingFix}, on{failed}, mt.asleep, mt.delay, ended, "2a"},
+	{from{awaitingConsent}, on{failed}, nil, mt.answerWithCause, ended, "3"},
+	{from{awaitingFix}, on{succeeded}, nil, mt.answerWithFix, ended, "9"},
+	{from{awaitingFix}, on{failed}, nil, mt.answerWithLastKnown, ended, "9"},
+	{from{awaitingFix}, on{expired}, nil, mt.answerWithFixAtHand, ended, "9"},
+	{from{awaitingConsent, awaitingFix}, on{fixMade}, nil, mt.noteFix, same, "9.1.4.3"},
+	{from{awaitingConsent, awaitingFix}, on{interrupted}, nil, mt.answerWithCause, ended, "9.4.3a"},
+	{from{awaitingFix}, on{handedOver}, nil, mt.awaitSalvage, awaitingAbort, "9.4.5.4.2 step 7"},
+	{from{awaitingAbort}, on{finished}, nil, mt.answerWithTarget, ended, "9.4.5.4.2 step 8a"},
 })
+
+type mt = *terminating
 
 const (
 	awaitingConsent state = "awaitingConsent"
 	awaitingFix     state = "awaitingFix"
 
-	accepted   trigger = "accepted"
-	needsNoFix trigger = "needsNoFix"
+	accepted trigger = "accepted"
 )
 
 var noInitialLocation = failure{location.PositioningFailed, "the UE is in no emergency call, so it has no initial location"}
@@ -41,77 +47,90 @@ type terminating struct {
 }
 
 func (m *Machine) startTerminating(r *requester, lastKnown *location.Fix, deferredFull bool) {
-	t := m.spares.terminating.take(terminating{part: terminatingTable.begin(), requester: *r, lastKnown: lastKnown})
-	t.mayWait = offersDelay(&r.request) && !deferredFull
+	t := &terminating{part: terminatingTable.begin(), requester: *r, lastKnown: lastKnown, mayWait: offersDelay(&r.request) && !deferredFull}
 	m.enlist(t)
-	m.fire(&t.part, accepted)
-	m.askConsent(t, &t.requester)
+	m.raise(t, accepted)
 }
 
-func (t *terminating) on(m *Machine, s signal) {
-	was := t.state
+// needsNoFix is false for an initial location that is not there yet: the next fix of
+// the call is it.
+func (t *terminating) needsNoFix(m *Machine, _ signal) bool {
+	return t.request.Type == location.NotificationOnly || t.request.Type == location.Initial && (m.call == nil || m.call.initial != nil)
+}
+
+func (t *terminating) answerWithoutPositioning(m *Machine, _ signal) {
 	switch {
-	case s.trigger == fixMade:
-		if !m.config.Privacy.NoLastKnown {
-			t.lastKnown = s.fix
-		}
-	case s.trigger == consented && was == awaitingConsent:
-		t.locate(m)
-	case s.trigger == sessionEnded && (was == awaitingConsent || was == awaitingFix):
-		if was == awaitingFix {
-			m.fire(&t.part, sessionEnded)
-		}
-		m.leaveSteps(t)
-		m.askConsent(t, &t.requester)
-	case s.trigger == failed && t.waitsAfter(m, s.failure) && m.fire(&t.part, asleep):
-		m.delay(t)
-	case s.trigger == handedOver && t.rank() != rankEmergency:
-	case !m.fire(&t.part, s.trigger):
-	case s.trigger == handedOver:
-		m.withdrawOrder(t)
-	case s.trigger == succeeded:
-		t.finish(m, t.answerWith(m, s.fix, s.own))
-	case s.trigger == failed && was == awaitingFix:
-		answer := t.fallBack(m, s.failure)
-		if answer.Result != location.Success {
-			answer.Fix.PositioningData = s.methods
-		}
-		t.finish(m, answer)
-	case s.trigger == expired:
-		m.expireOrder(t)
-		t.finish(m, t.answerAtHand(m, positioningTimedOut))
+	case t.request.Type == location.NotificationOnly:
+		t.finish(m, location.Answer{Result: location.Success})
+	case m.call == nil:
+		t.finish(m, noInitialLocation.answer())
 	default:
-		t.finish(m, s.failure.answer())
+		t.finish(m, t.answerOf(m, m.call.initial, false))
 	}
 }
 
-// locate runs once the privacy step has passed. Nothing before it may reveal a
-// position, a cell or an age.
-func (t *terminating) locate(m *Machine) {
-	var answer location.Answer
-	switch initial := t.request.Type == location.Initial; {
-	case t.request.Type == location.NotificationOnly:
-		answer = location.Answer{Result: location.Success}
-	case initial && m.call == nil:
-		answer = noInitialLocation.answer()
-	case initial && m.call.initial != nil:
-		answer = t.answerWith(m, m.call.initial, false)
-	default:
-		// With no initial location yet, the next fix of the call is it.
-		m.fire(&t.part, consented)
-		if t.rank() == rankEmergency && t.request.QoS.ResponseTime == location.LowDelay {
-			// It may be queued behind a slower fix, such as the call's first.
-			t.timer = m.startTimer(t, m.timeouts().LowDelay)
-		}
-		m.doubtSession(&t.requester)
-		m.position(t, orderFor(&t.request))
-		return
+func (t *terminating) orderFix(m *Machine, s signal) {
+	if t.rank() == rankEmergency && t.request.QoS.ResponseTime == location.LowDelay {
+		// It may be queued behind a slower fix, such as the call's first.
+		t.timer = m.startTimer(t, m.timeouts().LowDelay)
 	}
-	m.fire(&t.part, needsNoFix)
+	t.requester.orderFix(m, s)
+}
+
+// asleep holds if the request can wait for a UE that is out of reach. A last known
+// location that the client takes comes first.
+func (t *terminating) asleep(m *Machine, s signal) bool {
+	why := s.failure
+	fellAsleep := why == pagingFailed || why == uePowerSaving || why.reason == connectionLost.reason
+	if !t.mayWait || !fellAsleep || t.state == awaitingFix && t.lastKnownOr(m, why).Result == location.Success {
+		return false
+	}
+	referenceTaken := t.request.Deferred.Reference.Set && m.findDeferred(&t.requester) != nil
+	return !referenceTaken && m.inPool(deferredPool) < m.config.deferredPerUE()
+}
+
+// delay hands the request over to the delayed procedure.
+func (t *terminating) delay(m *Machine, _ signal) {
+	d := &delayed{deferral{part: delayedTable.begin(), requester: t.requester}}
+	m.passQuestions(t, d)
+	m.dismiss(t)
+	m.emit(Answer{ID: t.id, Answer: location.Answer{Result: location.Success, Delayed: true}})
+	m.enlist(d)
+	m.raise(d, accepted)
+}
+
+func (t *terminating) noteFix(m *Machine, s signal) {
+	if !m.config.Privacy.NoLastKnown {
+		t.lastKnown = s.fix
+	}
+}
+
+func (t *terminating) answerWithCause(m *Machine, s signal) { t.finish(m, s.failure.answer()) }
+
+func (t *terminating) answerWithFix(m *Machine, s signal) { t.finish(m, t.answerOf(m, s.fix, s.own)) }
+
+func (t *terminating) answerWithLastKnown(m *Machine, s signal) {
+	answer := t.lastKnownOr(m, s.failure)
+	if answer.Result != location.Success {
+		answer.Fix.PositioningData = s.methods()
+	}
 	t.finish(m, answer)
 }
 
-func (t *terminating) answerWith(m *Machine, made *location.Fix, own bool) location.Answer {
+func (t *terminating) answerWithFixAtHand(m *Machine, _ signal) {
+	m.expireOrder(t)
+	t.finish(m, t.atHandOr(m, positioningTimedOut))
+}
+
+func (t *terminating) awaitSalvage(m *Machine, _ signal) { m.withdrawOrder(t) }
+
+func (t *terminating) answerWithTarget(m *Machine, s signal) {
+	answer := t.atHandOr(m, ueMoved)
+	answer.Target = s.handover.Peer
+	t.finish(m, answer)
+}
+
+func (t *terminating) answerOf(m *Machine, made *location.Fix, own bool) location.Answer {
 	order := orderFor(&t.request)
 	fix, why := tailor(made, own, &order)
 	if why != (failure{}) {
@@ -124,49 +143,22 @@ func (t *terminating) answerWith(m *Machine, made *location.Fix, own bool) locat
 	return answer
 }
 
-// servingCell returns the UE's cell, unless the UE may have left it.
-func (m *Machine) servingCell() location.Cell {
-	if m.ue.State != mmeadapter.StateConnected || m.cellLeft {
-		return location.Cell{}
-	}
-	return m.ue.Cell
-}
-
-// fallBack answers a failed positioning, with the last known location if the
-// client asked for that (9.1.15, step 9).
-func (t *terminating) fallBack(m *Machine, why failure) location.Answer {
+// lastKnownOr gives the last known location if the client asked for that.
+func (t *terminating) lastKnownOr(m *Machine, why failure) location.Answer {
 	if t.request.Type == location.CurrentOrLastKnown && t.lastKnown != nil && why != ueDetached {
-		if answer := t.answerWith(m, t.lastKnown, false); answer.Result == location.Success {
+		if answer := t.answerOf(m, t.lastKnown, false); answer.Result == location.Success {
 			return answer
 		}
 	}
 	return why.answer()
 }
 
-// waitsAfter reports whether a failure turns the request into a delayed one
-// (9.1.15, step 2a). A last known location that the client takes comes first.
-func (t *terminating) waitsAfter(m *Machine, why failure) bool {
-	hasAnswer := t.state == awaitingFix && t.fallBack(m, why).Result == location.Success
-	fellAsleep := why == pagingFailed || why == uePowerSaving || why.reason == connectionLost.reason
-	referenceTaken := t.request.Deferred.Reference.Set && m.findDeferred(&t.requester) != nil
-	return t.mayWait && fellAsleep && !hasAnswer && !referenceTaken && m.inPool(deferredPool) < m.config.deferredPerUE()
-}
-
-// answerAtHand answers an emergency request that cannot wait for a new fix.
-func (t *terminating) answerAtHand(m *Machine, why failure) location.Answer {
+// atHandOr answers an emergency request that cannot wait for a new fix.
+func (t *terminating) atHandOr(m *Machine, why failure) location.Answer {
 	if fix := m.atHand(t.lastKnown); fix != nil {
-		return t.answerWith(m, fix, false)
+		return t.answerOf(m, fix, false)
 	}
-	return t.fallBack(m, why)
-}
-
-// answerHandover answers a request that was pending when its emergency call was
-// handed over, with any estimate obtained so far (9.4.5.4.2, step 8a).
-func (t *terminating) answerHandover(m *Machine, target location.Node) {
-	m.fire(&t.part, finished)
-	answer := t.answerAtHand(m, ueMoved)
-	answer.Target = target
-	t.finish(m, answer)
+	return t.lastKnownOr(m, why)
 }
 
 func (t *terminating) finish(m *Machine, answer location.Answer) {
