@@ -1,6 +1,6 @@
 # Every setting of mmelcs. Identities, addresses, areas and report_within are examples.
 # All other values are the defaults, so a real file keeps only the lines that it changes.
-# docs/configuration.md has the rules of this file.
+# docs/operate.md is the way in, and docs/reference/configuration.md has the rules of this file.
 
 # The MME's Diameter identity. Required.
 origin_host: mme.lab.example
@@ -8,7 +8,8 @@ origin_realm: lab.example
 
 # A URL is sctp://host[,host...]:port, tcp://host:port or, for Diameter,
 # tls://host:port. An IPv6 host goes in brackets. To dial from a given address,
-# add ?local=ip[,ip...].
+# add ?local=ip[,ip...]. Without a port, Diameter takes 3868, or 5658 over tls://,
+# and an E-SMLC takes 9082.
 
 # Where GMLCs and relays may connect. Default: nowhere.
 listen:
@@ -23,7 +24,9 @@ gmlcs:
     via: # The relays that lead to it, and may speak for it. Default: none.
       - dra.lab.example
     # Any of: emergency, value-added, operator, lawful-intercept. Emergency and
-    # lawful-intercept requests skip consent. Default: emergency alone.
+    # lawful-intercept requests skip consent. Default: emergency alone. The file also
+    # takes operator-broadcast, operator-oam, operator-statistics and
+    # operator-ue-service, but no request on SLg can have those types.
     client_types: [emergency]
     shapes: [] # Those that it can read, such as [point, circle]. Reports are fitted to them. Default: any.
     dialect: standard # Or vectorcore.
@@ -75,7 +78,7 @@ privacy:
   no_last_known: false # Keep no fix as a last known location.
   event_reports_need_subscription: false # Position a UE for its event report only if it may send its position to others.
 
-# docs/operation.md says what happens at each timer and limit.
+# docs/reference/limits.md says what happens at each timer and limit.
 timers:
   paging: 20s # Bringing a UE to connected.
   notification: 20s # A UE's answer to an operation, T(LCSN).

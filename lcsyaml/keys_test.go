@@ -146,7 +146,7 @@ func TestEachBooleanSetsItsOwnField(t *testing.T) {
 }
 
 func TestTheDocsShowWhatHappens(t *testing.T) {
-	blocks := regexp.MustCompile("(?s)```(?:yaml|text)\n(.*?)\n```").FindAllStringSubmatch(read(t, "../docs/configuration.md"), -1)
+	blocks := regexp.MustCompile("(?s)```(?:yaml|text)\n(.*?)\n```").FindAllStringSubmatch(read(t, "../docs/reference/configuration.md"), -1)
 	if len(blocks) != 2 {
 		t.Fatalf("%d blocks, want a file and its errors", len(blocks))
 	}

@@ -55,13 +55,13 @@ func TestNamesFollowConventionsAndAreDocumented(t *testing.T) {
 	for _, problem := range problems {
 		t.Errorf("%s: %s", problem.Metric, problem.Text)
 	}
-	page, err := os.ReadFile("../docs/operation.md")
+	page, err := os.ReadFile("../docs/reference/metrics.md")
 	check(t, err)
 	families, err := registry.Gather()
 	check(t, err)
 	for _, family := range families {
 		if !strings.Contains(string(page), "`"+family.GetName()+"`") {
-			t.Errorf("docs/operation.md lacks %s", family.GetName())
+			t.Errorf("docs/reference/metrics.md lacks %s", family.GetName())
 		}
 	}
 }

@@ -8,33 +8,49 @@ import (
 	"testing"
 )
 
-var localLink = regexp.MustCompile(`\]\(([^)#: ]+)(#[^)]*)?\)`)
-
-func TestLinksLeadSomewhereAndTheReadmeListsEveryPage(t *testing.T) {
-	pages, err := filepath.Glob("../../docs/*.md")
-	if err != nil || len(pages) == 0 {
-		t.Fatalf("no pages: %v", err)
-	}
-	readme := read(t, "../../README.md")
-	for _, page := range pages {
-		if !strings.Contains(readme, "(docs/"+filepath.Base(page)+")") {
-			t.Errorf("the README does not list %s", filepath.Base(page))
-		}
-	}
-	for _, page := range append(pages, "../../README.md") {
-		for _, link := range localLink.FindAllStringSubmatch(read(t, page), -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
-				t.Errorf("%s: %v", filepath.Base(page), err)
-			}
+func TestReadmeListsEveryPage(t *testing.T) {
+	texts := pages(t)
+	for page := range texts {
+		if page != "README.md" && !strings.Contains(texts["README.md"], "("+page+")") {
+			t.Errorf("the README does not list %s", page)
 		}
 	}
 }
 
-func read(t *testing.T, path string) string {
-	t.Helper()
-	text, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
+func TestLinksLeadSomewhere(t *testing.T) {
+	for _, link := range find(t, `\]\(([^): ]+)\)`) {
+		file, anchor, hasAnchor := strings.Cut(link.text, "#")
+		if file == "" {
+			file = filepath.Base(link.page)
+		}
+		target := filepath.Join(root, filepath.Dir(link.page), file)
+		if _, err := os.Stat(target); err != nil {
+			t.Errorf("%s: %v", link.page, err)
+		} else if hasAnchor && !hasHeading(read(t, target), anchor) {
+			t.Errorf("%s: %s names no heading", link.page, link.text)
+		}
 	}
-	return string(text)
+}
+
+var (
+	heading     = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	punctuation = regexp.MustCompile(`[^\w -]`)
+)
+
+// hasHeading makes anchors as GitHub does.
+func hasHeading(page, anchor string) bool {
+	for _, match := range heading.FindAllStringSubmatch(page, -1) {
+		if strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(match[1]), ""), " ", "-") == anchor {
+			return true
+		}
+	}
+	return false
+}
+
+func TestNamedFilesExist(t *testing.T) {
+	for _, path := range find(t, "(?:`| \\./)((?:amf|boltstore|capi|cmd|examples|fsm|internal|lcs|lcstest|mmeadapter|scripts|test)/[\\w/.-]+)") {
+		if _, err := os.Stat(filepath.Join(root, path.text)); err != nil {
+			t.Errorf("%s: %v", path.page, err)
+		}
+	}
 }
