@@ -1,6 +1,6 @@
 // Package boltstore keeps a module's outbox and emergency calls on disk, in one
 // bbolt file. Give a [Store] to lcs.Config.Store, and close it after the module.
-// docs/outbox.md describes the file and each failure.
+// docs/reference/store.md describes the file and each failure.
 package boltstore
 
 import (

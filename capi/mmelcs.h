@@ -1,6 +1,6 @@
 /*
  * mmelcs.h: location services (TS 23.271) for an LTE MME written in C or C++.
- * docs/c.md covers building, the loop, signals and fork.
+ * docs/reference/c.md covers building, the loop, signals and fork.
  *
  * The host opens a module, posts events to it, and polls its descriptor. While
  * that is readable it takes messages: commands, which it completes by id, and
@@ -269,7 +269,7 @@ typedef struct mmelcs_report {
 } mmelcs_report;
 
 /* A finished procedure, for charging and audit. No string is NULL. The first four are
- * lower-case words, which docs/c.md lists. */
+ * lower-case words, which docs/reference/c.md lists. */
 typedef struct mmelcs_record {
     uint32_t size;
     uint32_t located; /* 1 if an estimate was given out. */

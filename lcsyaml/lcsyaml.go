@@ -1,7 +1,7 @@
 // Package lcsyaml reads an lcs.Config from YAML.
 //
 // The keys are the Go names in snake_case. mmelcs.example.yaml lists them all, and
-// docs/configuration.md has the rules of the file. A mistake is named with its
+// docs/reference/configuration.md has the rules of the file. A mistake is named with its
 // line and the path of its key, and one error holds all the mistakes of a file.
 //
 // Write [Settings] with field names, as it may gain fields.

@@ -4,7 +4,7 @@
 //	prometheus.MustRegister(metrics.NewCollector(module.Status, nil))
 //
 // Label values are fixed words or configured names, so no peer or UE can add a
-// series. docs/operation.md lists the metrics.
+// series. docs/reference/metrics.md lists the metrics.
 package metrics
 
 import (

@@ -1,7 +1,7 @@
 // Package fsmtest drives the machines of package fsm with no sockets and no
 // sleeps: from Go with a [Harness], or from readable scripts with [Parse] and
 // [Script.Run]. [Coverage] lists the transitions that a run did not reach.
-// The script language is described in docs/testing.md.
+// The script language is described in docs/reference/testing.md.
 package fsmtest
 
 import (

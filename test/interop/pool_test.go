@@ -15,7 +15,7 @@ import (
 
 const unableToDeliver slg.ResultCode = 3002
 
-// poolConfig is the configuration that docs/pool.md shows. Reports go to the first GMLC.
+// poolConfig is the configuration that docs/reference/pool.md shows. Reports go to the first GMLC.
 func poolConfig(name string) lcs.Config {
 	return lcs.Config{
 		OriginHost: name, OriginRealm: lcstest.LabRealm,
