@@ -87,11 +87,9 @@ func (r *requester) askConsent(m *Machine, s signal) {
 // because the session that it relied on has ended (TS 23.271 9.5.4).
 func (m *Machine) reconsider() {
 	for _, p := range m.procedures {
-		if asking, ok := p.(interface{ asker() *requester }); ok {
-			if r := asking.asker(); r.applied != location.PrivacyUnspecified && m.privacyAction(&r.request) > r.applied {
-				r.applied = location.PrivacyUnspecified
-				m.send(signal{to: p, trigger: sessionEnded})
-			}
+		if r := requesterOf(p); r != nil && r.applied != location.PrivacyUnspecified && m.privacyAction(&r.request) > r.applied {
+			r.applied = location.PrivacyUnspecified
+			m.send(signal{to: p, trigger: sessionEnded})
 		}
 	}
 }

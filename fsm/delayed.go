@@ -19,7 +19,7 @@ var delayedTable = newTable("delayed", "TS 23.271 9.1.15", []row[dl]{
 	{from{awaitingConsent, awaitingFix}, on{failed}, dl.asleep, dl.waitAgain, awaitingWake, "3"},
 	{from{awaitingConsent, awaitingFix}, on{failed}, nil, dl.reportCause, ended, "9a"},
 	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, on{denied, expired, interrupted}, nil, dl.reportCause, ended, "9a"},
-	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, on{cancelled}, nil, dl.withdraw, ended, "9.1.8.3"},
+	{from{awaitingWake, awaitingUE, awaitingConsent, awaitingFix}, on{cancelled}, nil, dl.withdraw, ended, "9.1.8.4"},
 })
 
 type dl = *delayed

@@ -9,22 +9,24 @@ import (
 
 // An emergency call: the network induced location request, and its continuity across
 // handover. Every way out of awaitingFix reports the origination, and only the host
-// ends awaitingBearer and awaitingEnd. The positioning step does steps 3 and 4, and
-// the outbox repeats each report until it is acknowledged (steps 6 and 10).
+// ends awaitingBearer and awaitingEnd. Country verification is not supported.
 //
-// call.go turns the host's events into triggers, and continuity.go has the actions of
-// a handover.
+// call.go turns the host's events into triggers (steps 1 and 8). positioning.go does
+// steps 2 to 4. The front end selects the server, and unlike step 2 selects another if
+// that one is lost. The front end also adds this node's address to each report, which
+// internal/report/outbox repeats until it is acknowledged (steps 6 and 10).
+// continuity.go has the actions of a handover.
 var emergencyTable = newTable("emergency", "TS 23.271 9.1.17", []row[ec]{
 	// state, event, condition, action, next state, step
 	{from{begun}, on{sessionUp}, nil, nil, awaitingBearer, "1"},
 	{from{awaitingBearer}, on{hungUp, interrupted}, nil, ec.forget, ended, "1"},
 	{from{begun, awaitingBearer}, on{triggered}, nil, ec.orderFix, awaitingFix, "2"},
 	{from{awaitingFix}, on{succeeded, failed}, nil, ec.reportOrigination, awaitingEnd, "5"},
-	{from{awaitingFix}, on{expired}, ec.callerUnknown, ec.boundWait, same, "5"},
+	{from{awaitingFix}, on{expired}, ec.callerUnknown, ec.markOverdue, same, "5"},
 	{from{awaitingFix}, on{expired}, nil, ec.reportOriginationEarly, awaitingLateFix, "5"},
 	{from{awaitingLateFix}, on{succeeded, failed}, nil, ec.reportLateFix, awaitingEnd, "5"},
 	{inCall, on{hungUp}, nil, ec.reportRelease, ended, "8, 9"},
-	{inCall, on{interrupted}, nil, ec.leaveToRestart, ended, "5"},
+	{inCall, on{interrupted}, nil, ec.leaveToRestart, ended, "on closing, 5 if still owed"},
 	{from{awaitingBearer, awaitingFix, awaitingLateFix, awaitingEnd}, on{fixMade}, nil, ec.noteFix, same, "9.1.4.1"},
 
 	{from{begun, awaitingBearer}, on{resumed}, nil, nil, awaitingEnd, "after a restart"},
@@ -60,6 +62,7 @@ type emergency struct {
 	gmlc     string
 	reported bool
 	located  bool
+	overdue  bool
 	// owesFix says that the origination went before the fix, with the estimate told.
 	owesFix bool
 	told    *location.Fix
@@ -79,15 +82,13 @@ func (*emergency) pool() pool { return noPool }
 
 func (c *emergency) orderFix(m *Machine, s signal) {
 	c.started, c.initial, c.earlier = m.now, nil, s.fix
-	c.boundWait(m, s)
-	c.keep(m)
-	m.position(c, Order{Client: location.ClientEmergency, HighPriority: true, QoS: cmp.Or(m.config.Emergency.QoS, defaultEmergencyQoS)})
-}
-
-func (c *emergency) boundWait(m *Machine, _ signal) {
 	if within := m.config.Emergency.ReportWithin; within > 0 {
 		c.timer = m.startTimer(c, within)
+	} else if p := m.positioning; p != nil && p.placed.owner.rank() == rankEmergency {
+		c.timer = m.startTimer(c, m.timeouts().DelayTolerant) // or it could wait out two positionings
 	}
+	c.keep(m)
+	m.position(c, Order{Client: location.ClientEmergency, HighPriority: true, QoS: cmp.Or(m.config.Emergency.QoS, defaultEmergencyQoS)})
 }
 
 // callerUnknown holds until the look-up has named a caller who was announced by
@@ -95,6 +96,9 @@ func (c *emergency) boundWait(m *Machine, _ signal) {
 func (c *emergency) callerUnknown(m *Machine, _ signal) bool {
 	return c.caller.IsZero() && m.ue.Identity.IsZero()
 }
+
+// markOverdue has the next snapshot repeat the expiry.
+func (c *emergency) markOverdue(*Machine, signal) { c.overdue = true }
 
 func (c *emergency) noteFix(m *Machine, s signal) {
 	if c.latest = s.fix; c.initial == nil {

@@ -76,6 +76,9 @@ func (m *Machine) observe(ue *mmeadapter.UE) {
 	}
 	m.ue, m.stale, m.cellLeft, m.observed = *ue, false, false, m.now.UnixNano()
 	m.reconsider()
+	if m.call != nil && m.call.overdue {
+		m.send(signal{to: m.call, trigger: expired})
+	}
 	if ue.State == mmeadapter.StateDetached && m.call != nil && m.call.state != awaitingAbort {
 		// A host may file an emergency attach so. A real detach comes as Gone.
 		m.ue.State = mmeadapter.StateConnected

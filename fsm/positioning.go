@@ -73,6 +73,11 @@ type positioning struct {
 func (m *Machine) startPositioning(q *queued) {
 	m.stopTimer(q.timer)
 	q.timer = 0
+	for _, waiting := range m.queue {
+		if r := requesterOf(waiting.owner); r != nil {
+			m.doubtSession(r)
+		}
+	}
 	m.positioning = &positioning{part: positioningTable.begin(), placed: q}
 	m.raise(m.positioning, turnCame)
 }

@@ -22,6 +22,9 @@ type queued struct {
 // position signals succeeded to owner, with a fix unless the order is for
 // assistance data, or failed.
 func (m *Machine) position(owner procedure, order Order) {
+	if owner.rank() == rankEmergency {
+		m.hurryReach()
+	}
 	place := slices.IndexFunc(m.queue, func(q *queued) bool { return q.owner.rank() < owner.rank() })
 	if place < 0 {
 		place = len(m.queue)

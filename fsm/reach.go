@@ -80,6 +80,18 @@ func (m *Machine) reachUE(waiter actor) {
 	}
 }
 
+// hurryReach takes away the extra time that a slow radio gave an earlier waiter.
+func (m *Machine) hurryReach() {
+	r, wait := m.reach, m.timeouts().Paging
+	if r == nil || !r.deadline.After(m.now.Add(wait)) {
+		return
+	}
+	if r.deadline = m.now.Add(wait); r.state != awaitingHandover {
+		m.stopTimer(r.timer)
+		r.timer = m.startTimer(r, wait)
+	}
+}
+
 func (m *Machine) stopReaching(waiter actor) {
 	if m.reach != nil {
 		m.reach.waiters = slices.DeleteFunc(m.reach.waiters, func(other actor) bool { return other == waiter })

@@ -18,6 +18,14 @@ type requester struct {
 	applied location.PrivacyAction
 }
 
+// requesterOf returns nil for a procedure that no request started.
+func requesterOf(p procedure) *requester {
+	if asking, ok := p.(interface{ asker() *requester }); ok {
+		return asking.asker()
+	}
+	return nil
+}
+
 func (r *requester) asker() *requester { return r }
 func (r *requester) rank() rank        { return rankOf(&r.request) }
 

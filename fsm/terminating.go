@@ -5,9 +5,13 @@ import (
 )
 
 // A mobile terminated location request, with its emergency (9.1.16) and
-// notification-only (9.1.18) forms. Requested.apply has made the checks of step 3.
-// The consent step pages and asks the user (steps 3 to 5), and the positioning step
-// pages, and runs the location server (steps 3 and 6 to 8).
+// notification-only (9.1.18) forms.
+//
+// Before the table, the front end has checked the GMLC's origin, and request.go that
+// the UE is neither detached nor suspended (step 3). A request for a sleeping UE, or
+// for "UE available", has gone to delayed.go instead (steps 2a and 9a). consent.go
+// pages and asks the user (steps 3 to 5). positioning.go pages, and runs the location
+// server (steps 3 and 6 to 8).
 var terminatingTable = newTable("terminating", "TS 23.271 9.1.15", []row[mt]{
 	// state, event, condition, action, next state, step
 	{from{begun}, on{accepted}, nil, mt.askConsent, awaitingConsent, "3, 4"},
