@@ -126,12 +126,11 @@ func (s *gmlcSide) provideLocation(request *diameter.Request, plr *slg.ProvideLo
 // refuseUnaddressed answers a request that a relay could have given to any MME of the
 // realm, where "user unknown" would mislead the GMLC.
 func (s *gmlcSide) refuseUnaddressed(request *diameter.Request, plr *slg.ProvideLocationRequest) {
-	const destinationHost = 293 // RFC 6733 6.5
 	const reason = "Destination-Host: missing, and the request came through a relay"
 	s.engine.Fault("malformed-slg", request.Peer).Str("peer", request.Peer).Str("error", reason).Msg("an SLg request is malformed")
 	_ = s.answer(request, new(GMLC), &slg.ProvideLocationAnswer{
 		Header: s.replyTo(&plr.Header), Code: slg.MissingAVP, Answer: location.Answer{Reason: reason},
-		FailedAVP: avp.AppendZeroed(nil, destinationHost, 0, avp.FlagMandatory, 0),
+		FailedAVP: avp.AppendZeroed(nil, avp.DestinationHost, 0, avp.FlagMandatory, 0),
 	}, false)
 }
 

@@ -23,18 +23,16 @@ type transaction struct {
 	side        *esmlcSide
 	ue          *engine.UE
 	link        *esmlc.Link
+	losses      *front.Losses[uint8]
+	silence     *engine.Silence
+	started     time.Time
 	id          fsm.PositioningID
 	correlation sls.CorrelationID
-	urgent      bool
-	// taken, under the server's lock, spares Close a search for what is gone.
-	taken bool
-	// heard, under the same lock, says that the E-SMLC has sent something for it.
-	heard   bool
-	losses  *front.Losses[uint8]
-	started time.Time
-	silence *engine.Silence
 	// blame is how many losses its end counts for, if that is more than one.
-	blame atomic.Int32
+	blame  atomic.Int32
+	urgent bool
+	// heard, under the server's lock, says that the E-SMLC has sent something for it.
+	heard bool
 }
 
 // open registers and sends under one lock, so that a release of the association
@@ -43,13 +41,11 @@ func (t *transaction) open(start *fsm.StartPositioning) error {
 	server := t.side.servers[t.link.ID()]
 	server.mu.Lock()
 	defer server.mu.Unlock()
-	server.request = locationRequest(t.correlation, start)
-	err := t.side.send(t.link, &server.request, t.urgent)
-	if server.request = (sls.LocationRequest{}); err != nil {
+	if err := t.side.send(t.link, locationRequest(t.correlation, start), t.urgent); err != nil {
 		return err
 	}
 	t.started = time.Now()
-	server.on(t.link).transactions.add(t)
+	server.on(t.link).transactions.Set(t.correlation, t)
 	server.open.Add(1)
 	return nil
 }
@@ -67,9 +63,9 @@ var radioTypes = [...]sls.RAT{
 
 // locationRequest leaves out what LCS-AP cannot carry, since a detail must not
 // cost the fix.
-func locationRequest(id sls.CorrelationID, start *fsm.StartPositioning) sls.LocationRequest {
+func locationRequest(id sls.CorrelationID, start *fsm.StartPositioning) *sls.LocationRequest {
 	order, ue := &start.Order, &start.UE
-	request := sls.LocationRequest{
+	request := &sls.LocationRequest{
 		CorrelationID: id, Cell: ue.Cell, Client: order.Client, Priority: sls.PriorityNormal,
 		QoS: order.QoS, Velocity: order.Velocity, LPPCapable: location.Some(ue.SupportsLPP),
 		ExtendedCoverage: ue.ExtendedCoverage,
@@ -141,7 +137,7 @@ func (t *transaction) Close() {
 
 // end takes the transaction out, and counts it if it was still open.
 func (t *transaction) end(outcome ops.Outcome) {
-	if t.side.servers[t.link.ID()].withdraw(t) {
+	if t.side.servers[t.link.ID()].withdraw(t, false) {
 		t.count(outcome)
 	}
 }
