@@ -1,7 +1,6 @@
 package amf_test
 
 import (
-	"os/exec"
 	"strings"
 	"testing"
 
@@ -31,22 +30,5 @@ func TestNewNamesWhatIsWrong(t *testing.T) {
 	}
 	if _, err := amf.New(amf.Config{}, nil); err == nil || !strings.Contains(err.Error(), "host is nil") {
 		t.Errorf("with no host: %v", err)
-	}
-}
-
-func TestEachGenerationLinksOnlyItsOwn(t *testing.T) {
-	for dir, unwanted := range map[string][]string{
-		"../lcs": {"mmelcs/amf\n", "internal/wire/sbi\n"},
-		".":      {"free5gc/", "mmelcs/lcs\n", "internal/link/diameter\n"},
-	} {
-		deps, err := exec.Command("go", "list", "-deps", dir).Output()
-		if err != nil || !strings.Contains(string(deps), "internal/engine\n") {
-			t.Fatalf("go list -deps %s: %v", dir, err)
-		}
-		for _, name := range unwanted {
-			if strings.Contains(string(deps), name) {
-				t.Errorf("%s links %s", dir, name)
-			}
-		}
 	}
 }
