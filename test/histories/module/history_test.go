@@ -1,6 +1,7 @@
-package lcs_test
+package module_test
 
 import (
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"net/netip"
@@ -10,6 +11,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"go.uber.org/goleak"
 	"pgregory.net/rapid"
 
 	"github.com/mmelcs/mmelcs/internal/testkit/histories"
@@ -20,19 +22,25 @@ import (
 	"github.com/mmelcs/mmelcs/slg"
 )
 
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+var allClients = []location.ClientType{
+	location.ClientEmergency, location.ClientValueAdded, location.ClientOperator, location.ClientLawfulIntercept,
+}
+
 // TestHistories holds the module to the properties that package fsm tests on one
 // machine, with several UEs and with links that fail.
 func TestHistories(t *testing.T) {
 	histories.Check(t, 300, func(rt *rapid.T, setting *rand.Rand, moves []*rand.Rand) {
 		h := &history{dice: setting, sessions: map[string]*exchange{}}
-		inLab(t, func(l *lab) {
-			h.start(l)
+		synctest.Test(t, func(t *testing.T) {
+			h.start(t)
 			// A request is known by its service type, which ends at 127.
 			for _, h.dice = range moves[:min(len(moves), 127)] {
 				h.move()
 			}
 			h.finish()
-		}, func(c *lcs.Config) { c.Tap, c.Timers.Deferred = h.tap, 2*time.Minute })
+		})
 		if len(h.broken) > 0 {
 			rt.Fatalf("broken: %s\n%s", strings.Join(h.broken, "; "), strings.Join(h.log, "\n"))
 		}
@@ -40,7 +48,12 @@ func TestHistories(t *testing.T) {
 }
 
 type history struct {
-	*lab
+	network *lcstest.Network
+	esmlc   *lcstest.ESMLC
+	gmlc    *lcstest.GMLC
+	host    *lcstest.Host
+	module  *lcs.Module
+
 	dice        *rand.Rand
 	users       []*user
 	requests    []numbered
@@ -87,13 +100,35 @@ func (h *history) require(holds bool, format string, args ...any) {
 	}
 }
 
-func (h *history) start(l *lab) {
-	h.lab = l
+func (h *history) start(t *testing.T) {
+	check := func(err error) {
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	var err error
+	h.network, h.host = lcstest.NewNetwork(), lcstest.NewHost(lcstest.HostConfig{IMSIOnly: true})
+	h.esmlc, err = lcstest.NewESMLC(lcstest.ESMLCConfig{Network: h.network, URL: "sctp://esmlc:9082"})
+	check(err)
+	h.gmlc, err = lcstest.NewGMLC(lcstest.GMLCConfig{Network: h.network, Listen: "sctp://gmlc:3868"})
+	check(err)
+	h.module, err = lcs.New(lcs.Config{
+		OriginHost: lcstest.LabMME, OriginRealm: lcstest.LabRealm, Dialer: h.network.Dial, Tap: h.tap,
+		GMLCs:  []lcs.GMLC{{Host: lcstest.LabGMLC, URLs: []string{h.gmlc.URL()}, ClientTypes: allClients}},
+		ESMLCs: []lcs.ESMLC{{ID: 1, URLs: []string{h.esmlc.URL()}}}, Timers: lcs.Timers{Deferred: 2 * time.Minute},
+	}, h.host)
+	check(err)
+	h.host.PostTo(h.module.Post)
+	t.Cleanup(func() {
+		_, _, _, _ = h.module.Close(context.Background()), h.host.Close(), h.gmlc.Close(), h.esmlc.Close()
+	})
+	synctest.Wait()
+
 	for n := 100; n < 103; n++ {
 		s := lcstest.NewSubscriber(n)
 		s.Consent, s.ConsentDelay = pick(h, lcstest.ConsentGrant, lcstest.ConsentDeny, lcstest.ConsentSilent), pick(h, 0, 3*time.Second)
 		s.Paging, s.PagingDelay = pick(h, lcstest.PagingAnswer, lcstest.PagingAnswer, lcstest.PagingSilent), pick(h, 0, 2*time.Second)
-		h.users = append(h.users, &user{UE: l.host.Add(s), Subscriber: s})
+		h.users = append(h.users, &user{UE: h.host.Add(s), Subscriber: s})
 		h.note("UE %d: consent %d after %v, paging %d after %v", n, s.Consent, s.ConsentDelay, s.Paging, s.PagingDelay)
 	}
 }
@@ -181,12 +216,14 @@ func (u *user) end(event location.ReportEvent, do func()) {
 
 func (h *history) request(u *user) {
 	number := uint32(len(h.requests) + 1)
-	r := requestFor(int(u.Handle()), pick(h, location.ClientValueAdded, location.ClientValueAdded, pick(h, allClients...)))
+	r := location.Request{Target: location.Identity{IMSI: u.Identity.IMSI}}
+	r.Client.Type, r.Client.Name.Text = pick(h, location.ClientValueAdded, location.ClientValueAdded, pick(h, allClients...)), "Fleet Tracker"
 	r.Client.ServiceType, r.Privacy.NonSession = location.Some(number), location.PrivacyAction(1+h.dice.IntN(5))
 	r.Type = pick(h, location.Current, location.CurrentOrLastKnown, location.Initial, location.NotificationOnly,
 		location.ActivateDeferred, location.ActivateDeferred, location.CancelDeferred)
 	if r.Type == location.ActivateDeferred || r.Type == location.CancelDeferred {
-		r.Deferred = pick(h, location.Deferred{Events: location.UEAvailable}, periodicRequest(1).Deferred)
+		periodic := location.Deferred{Events: location.PeriodicEvent, Periodic: &location.PeriodicTrigger{Amount: 2, IntervalSeconds: 60}}
+		r.Deferred = pick(h, location.Deferred{Events: location.UEAvailable}, periodic)
 		r.Deferred.Reference, r.Deferred.HomeGMLC = location.Some(uint8(number)), netip.MustParseAddr("192.0.2.1")
 	}
 	if r.Type == location.CancelDeferred {
@@ -194,8 +231,11 @@ func (h *history) request(u *user) {
 	}
 	h.requests = append(h.requests, numbered{u, u.consentsTo(&r)})
 	h.note("request %d for UE %d: %v, %v, %v, reference %d", number, u.Handle(), r.Type, r.Client.Type, r.Privacy.NonSession, r.Deferred.Reference.Value)
-	ctx := h.ctx()
-	h.asking.Go(func() { _, _ = h.gmlc.Locate(ctx, r) }) // the tap sees the answers, and any that is repeated
+	h.asking.Go(func() {
+		ctx, cancel := context.WithTimeout(context.Background(), 10*time.Minute)
+		defer cancel()
+		_, _ = h.gmlc.Locate(ctx, r) // the tap sees the answers, and any that is repeated
+	})
 }
 
 // consentsTo is TS 23.271 9.1.15, steps 3 to 5, with 9.5.1 and 9.5.2.
