@@ -6,15 +6,13 @@ import (
 	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/engine/schedule"
 )
 
-// alarm holds the timers of one machine. Its times count from the engine's start,
-// which takes a third of the room of a time.Time.
+// alarm holds the timers of one machine. The first of them is in the schedule.
 type alarm struct {
 	timers []deadline
-	// Guarded by the shard's lock. due is the UE's time in the schedule, or zero.
-	due   time.Duration
-	place int
+	slot   schedule.Slot[*UE]
 }
 
 type deadline struct {
@@ -36,16 +34,19 @@ func (a *alarm) stop(id fsm.TimerID) {
 	a.timers = slices.DeleteFunc(a.timers, func(d deadline) bool { return d.id == id })
 }
 
-// first returns the earliest deadline, or zero.
-func (a *alarm) first() time.Duration {
-	if len(a.timers) == 0 {
-		return 0
+// setAlarm follows a change in the first deadline.
+func (ue *UE) setAlarm() {
+	var due time.Duration
+	if len(ue.alarm.timers) > 0 {
+		due = ue.alarm.timers[0].at
 	}
-	return a.timers[0].at
+	ue.engine.schedule.Set(&ue.alarm.slot, ue, due)
 }
 
+func (ue *UE) wake() { ue.submit(input{task: (*UE).expireTimers}) }
+
 func (ue *UE) expireTimers() {
-	a, now := &ue.alarm, time.Since(ue.engine.epoch)
+	a, now := &ue.alarm, ue.engine.schedule.At(time.Now())
 	for len(a.timers) > 0 && a.timers[0].at <= now {
 		id := a.timers[0].id
 		a.stop(id)

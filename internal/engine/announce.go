@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/engine/callers"
 	"github.com/mmelcs/mmelcs/internal/report/journal"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
@@ -15,29 +16,29 @@ func (e *Engine) postCall(snapshot mmeadapter.UE, event mmeadapter.Event) {
 	snapshot.APNs = slices.Clone(snapshot.APNs)
 	started, starts := event.(mmeadapter.EmergencyStarted)
 	if starts {
-		e.supersede(&snapshot, postedNow)
+		e.supersede(&snapshot, nil)
 	}
-	s := e.lockForChange(snapshot.Handle)
-	defer s.mu.Unlock()
-	ue := s.obtain(e, snapshot.Handle)
+	e.lockForChange(snapshot.Handle)
+	defer e.mu.Unlock()
+	ue := e.obtain(snapshot.Handle)
 	if ue == nil {
 		e.Count("event-after-close", "")
 		return
 	}
 	rules := &e.config.Machine.Emergency
-	call, repeated := e.callers.add(ue, &snapshot, rules)
+	call, repeated := e.callers.Add(ue, &snapshot)
 	// A positioning starts with a look-up, which names the caller with no delay.
-	positionsAfresh := starts && (started.Bearer || !rules.OnBearer) && !repeated && !e.callers.hasOrphans()
+	positionsAfresh := starts && (started.Bearer || !rules.OnBearer) && !repeated && !e.callers.HasOrphans()
 	if snapshot.Identity.IsZero() && !positionsAfresh {
 		ue.enqueueAndRun(input{task: func(ue *UE) { ue.identify(call, snapshot, event) }})
 		return
 	}
-	orphans, earlier := e.callers.takeOrphans(call), e.callers.endingBefore(call)
+	orphans, earlier := e.callers.TakeOrphans(call), e.callers.EndingBefore(call)
 	ue.enqueueAndRun(input{task: func(ue *UE) { ue.announce(snapshot, event, orphans, earlier) }})
 }
 
 // announce gives the machine a call, once the handset's earlier calls have ended.
-func (ue *UE) announce(snapshot mmeadapter.UE, event mmeadapter.Event, orphans []journal.Call, earlier *ending) {
+func (ue *UE) announce(snapshot mmeadapter.UE, event mmeadapter.Event, orphans []journal.Call, earlier *callers.Ending) {
 	var resumed bool
 	switch ev := event.(type) {
 	case mmeadapter.EmergencyStarted:
@@ -51,7 +52,7 @@ func (ue *UE) announce(snapshot mmeadapter.UE, event mmeadapter.Event, orphans [
 		disownClaim(&snapshot, orphans)
 	}
 	ue.adopt(orphans, &snapshot, resumed)
-	earlier.await(ue)
+	earlier.Await()
 	ue.Step(fsm.FromHost{Event: event})
 }
 
@@ -69,21 +70,21 @@ func disownClaim(snapshot *mmeadapter.UE, orphans []journal.Call) {
 
 // identify looks up a caller of whom the host gave only the handle, and then
 // announces the call. It holds up the UE's turn for Limits.HostCall at most.
-func (ue *UE) identify(call *caller, snapshot mmeadapter.UE, event mmeadapter.Event) {
+func (ue *UE) identify(call *callers.Call, snapshot mmeadapter.UE, event mmeadapter.Event) {
 	e := ue.engine
 	found, known := ue.awaitSnapshot()
-	ue.shard.mu.Lock()
+	e.mu.Lock()
 	if known && !ue.departed.Load() {
 		snapshot = found
-		e.callers.name(call, &snapshot, &e.config.Machine.Emergency)
+		e.callers.Name(call, &snapshot)
 	} else {
-		snapshot.Identity, snapshot.Unauthenticated = call.given, call.unauthenticated
+		snapshot.Identity, snapshot.Unauthenticated = call.Given()
 	}
-	ue.shard.mu.Unlock()
+	e.mu.Unlock()
 	if _, starts := event.(mmeadapter.EmergencyStarted); starts {
-		e.supersede(&snapshot, call.posted)
+		e.supersede(&snapshot, call)
 	}
-	ue.announce(snapshot, event, e.callers.takeOrphans(call), e.callers.endingBefore(call))
+	ue.announce(snapshot, event, e.callers.TakeOrphans(call), e.callers.EndingBefore(call))
 }
 
 func (ue *UE) awaitSnapshot() (mmeadapter.UE, bool) {
@@ -94,8 +95,6 @@ func (ue *UE) awaitSnapshot() (mmeadapter.UE, bool) {
 		found.Handle = ue.handle
 		return err
 	}, func(err error) { done <- err })
-	ue.engine.workers.leave()
-	defer ue.engine.workers.back()
 	if <-done != nil {
 		return mmeadapter.UE{}, false
 	}
@@ -103,34 +102,50 @@ func (ue *UE) awaitSnapshot() (mmeadapter.UE, bool) {
 }
 
 // learnCaller names the UE's call, if that came with only a handle, and puts it
-// behind the handset's earlier call. It needs the shard's lock, and goes before
+// behind the handset's earlier call. It needs Engine.mu, and goes before
 // the event that shows the machine the same snapshot.
 func (ue *UE) learnCaller(snapshot mmeadapter.UE) {
 	e := ue.engine
-	call := e.callers.unnamed(ue)
+	call := e.callers.Unnamed(ue)
 	if call == nil || snapshot.Identity.IsZero() {
 		return
 	}
 	snapshot.Handle = ue.handle
-	e.callers.name(call, &snapshot, &e.config.Machine.Emergency)
+	e.callers.Name(call, &snapshot)
 	ue.enqueueAndRun(input{task: func(ue *UE) {
-		e.supersede(&snapshot, call.posted)
-		e.callers.endingBefore(call).await(ue)
+		e.supersede(&snapshot, call)
+		e.callers.EndingBefore(call).Await()
 	}})
 }
 
 // supersede ends the call that a subscriber has left behind under another handle,
 // if the host has yet to. Its release would otherwise follow the new origination.
-func (e *Engine) supersede(snapshot *mmeadapter.UE, posted uint64) {
-	old := e.callers.leftBehind(snapshot, posted)
+func (e *Engine) supersede(snapshot *mmeadapter.UE, next *callers.Call) {
+	old := e.callers.LeftBehind(snapshot, next)
 	if old == nil {
 		return
 	}
-	handle := old.ue.handle
-	s := e.lockForChange(handle)
-	defer s.mu.Unlock()
-	if e.callers.leftBehind(snapshot, posted) == old { // the handle may have changed hands meanwhile
+	handle := old.Handle()
+	e.lockForChange(handle)
+	defer e.mu.Unlock()
+	if e.callers.LeftBehind(snapshot, next) == old { // the handle may have changed hands meanwhile
 		e.Count("call-superseded", "")
-		e.endCall(s, mmeadapter.UE{Handle: handle}, mmeadapter.EmergencyEnded{UE: mmeadapter.UE{Handle: handle}}, false)
+		e.endCall(mmeadapter.UE{Handle: handle}, mmeadapter.EmergencyEnded{UE: mmeadapter.UE{Handle: handle}}, false)
 	}
+}
+
+// ended follows the event that ends a call. A UE that is gone may still wait for
+// the estimate of an abort, and is done when its machine is.
+func (ue *UE) ended(end *callers.Ending, gone bool) {
+	ue.endings = append(ue.endings, end)
+	if !gone || ue.machine.Idle() {
+		ue.finishEndings()
+	}
+}
+
+func (ue *UE) finishEndings() {
+	for _, end := range ue.endings {
+		ue.engine.callers.Reported(end)
+	}
+	ue.endings = nil
 }

@@ -2,10 +2,10 @@ package engine
 
 import (
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/engine/admission"
 	"github.com/mmelcs/mmelcs/location"
 )
 
@@ -18,8 +18,7 @@ type Responder interface {
 type ticket struct {
 	id        fsm.RequestID
 	responder Responder
-	// place is the count of the request's class.
-	place *atomic.Int64
+	class     admission.Class
 }
 
 // refuse answers a request that reached no machine.
@@ -43,10 +42,10 @@ func (ue *UE) answer(effect *fsm.Answer) {
 	i := slices.IndexFunc(ue.tickets, func(t ticket) bool { return t.id == effect.ID })
 	answered := ue.tickets[i]
 	ue.tickets = slices.Delete(ue.tickets, i, i+1)
-	answered.place.Add(-1)
+	e.admitted.Leave(answered.class)
 	if effect.Answer.Result == location.Overloaded && !e.closing.Load() {
 		e.Count("limit-ue", "") // the answer names which of the machine's limits
 	}
 	e.respond(answered.responder, &effect.Answer)
-	e.unsettled.add(-1)
+	e.unsettled.Add(-1)
 }

@@ -14,28 +14,17 @@ func (e *Engine) Drain(ctx context.Context) error {
 	if e.grace != nil {
 		e.grace.Stop() // unreclaimed calls stay in the store
 	}
-	for i := range e.shards {
-		e.shards[i].closeAll()
-	}
+	e.closeAll()
 	// Winding up waits for no peer, so it gets its time even if ctx has none.
 	windUp, cancel := context.WithTimeout(context.WithoutCancel(ctx), 4*e.limits.HostCall)
 	defer cancel()
-	var problems []error
-	if left := e.unsettled.wait(windUp); left > 0 {
-		problems = append(problems, fmt.Errorf("%d UEs or requests were not wound up", left))
+	var unsettled error
+	if left := e.unsettled.Wait(windUp); left > 0 {
+		unsettled = fmt.Errorf("%d UEs or requests were not wound up", left)
 	}
 	ctx, cancel = WithGrace(ctx)
 	defer cancel()
-	flush, cancel := context.WithTimeout(ctx, e.limits.ReportAttempt)
-	defer cancel()
-	e.outbox.Close(flush)
-	lastWrite, cancel := context.WithTimeout(context.WithoutCancel(ctx), e.limits.HostCall)
-	defer cancel()
-	problems = append(problems, e.journal.Close(lastWrite))
-	if lost := e.lostAtClose.Load(); lost > 0 {
-		problems = append(problems, fmt.Errorf("%d reports were not acknowledged", lost))
-	}
-	return errors.Join(problems...)
+	return errors.Join(unsettled, e.reports.Close(ctx))
 }
 
 // closingGrace is enough for what is queued to reach a healthy peer.
@@ -56,11 +45,8 @@ func (e *Engine) Stop(ctx context.Context) error {
 	// The goroutines get a moment even if Drain has used ctx up.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*e.limits.HostCall)
 	defer cancel()
-	for i := range e.shards {
-		e.shards[i].stopTimer()
-	}
-	defer e.watchdog.stop()
-	if left := e.workers.stop(ctx); left > 0 {
+	e.schedule.Stop()
+	if left := e.goroutines.Stop(ctx); left > 0 {
 		return fmt.Errorf("%d calls to the host or its callbacks have not returned", left)
 	}
 	return nil

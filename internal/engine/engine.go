@@ -1,13 +1,9 @@
 // Package engine runs one fsm.Machine for each UE that is being located, and
-// carries out its effects. It holds all that lcs and amf have in common: intake,
-// look-ups, timers, calls to the host, the outbox and the counters. What goes on
-// a wire is left to a Network.
+// carries out its effects. What goes on a wire is left to a Network. This package
+// orders each UE's inputs; all other state belongs to one of the parts below it.
 //
-// Lock order: a shard, then callers, lastKnown or a lane. The workers and the
-// counters come last of all. No lock is held while the host, a callback or the logger runs.
-//
-// The workers are few. A job that waits for anything but a lock must say so with
-// workers.leave, or other UEs wait with it.
+// Engine.mu comes before the lock of any part. No lock is held while the host, a
+// callback or the logger runs.
 package engine
 
 import (
@@ -19,9 +15,21 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/report/journal"
-	"github.com/mmelcs/mmelcs/internal/report/outbox"
+	"github.com/mmelcs/mmelcs/internal/base/logs"
+	"github.com/mmelcs/mmelcs/internal/base/shrink"
+	"github.com/mmelcs/mmelcs/internal/base/tally"
+	"github.com/mmelcs/mmelcs/internal/engine/admission"
+	"github.com/mmelcs/mmelcs/internal/engine/callers"
+	"github.com/mmelcs/mmelcs/internal/engine/counters"
+	"github.com/mmelcs/mmelcs/internal/engine/freshness"
+	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
+	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
+	"github.com/mmelcs/mmelcs/internal/engine/remembered"
+	"github.com/mmelcs/mmelcs/internal/engine/reporting"
+	"github.com/mmelcs/mmelcs/internal/engine/schedule"
+	"github.com/mmelcs/mmelcs/internal/engine/spawn"
 	"github.com/mmelcs/mmelcs/location"
+	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/ops"
 )
 
@@ -35,12 +43,12 @@ type Config struct {
 	Logger  zerolog.Logger
 
 	// GMLCs are where reports may go. ChooseGMLC is the host's say among them.
-	GMLCs      []GMLC
+	GMLCs      gmlcs.List
 	ChooseGMLC func(location.Report) string
 	// Requester, if set, may name the GMLC that asked for an event report.
 	Requester func(*location.Report) string
 
-	// Tapped says that the Network waits for the host under its links' locks.
+	// Tapped has no effect.
 	Tapped bool
 
 	OnRecord              func(location.Record)
@@ -54,35 +62,36 @@ type Engine struct {
 	limits ops.Limits
 	noisy  zerolog.Logger
 
-	// epoch is before every deadline, so that none is zero.
-	epoch time.Time
+	// mu guards the UEs, their inboxes and freshness, and so puts each UE's inputs
+	// in one order. It is held only for a few map accesses and an append.
+	mu  sync.Mutex
+	ues shrink.Map[mmeadapter.Handle, *UE]
+	// departed holds the UEs that still wind up after giving their handle back.
+	departed  shrink.Map[*UE, *UE]
+	freshness freshness.Tracker
+	// originating counts the UEs that exist because of a message of their own.
+	originating int
 
-	shards [shardCount]shard
-	// clock orders lifecycle events against look-ups.
-	clock     atomic.Uint64
-	closing   atomic.Bool
-	callers   callers
-	lastKnown lastKnown
-	orders    orders
-	admitted  admission
-
-	// idleWork and searches only save allocations.
-	idleWork, searches sync.Pool
-
-	workers  *workers
-	watchdog watchdog
+	closing atomic.Bool
 	// unsettled counts the machines and the unanswered requests.
-	unsettled tally
+	unsettled tally.Count
+	// deferred counts what the machines hold after they have answered.
+	deferred    atomic.Int64
+	lastRequest atomic.Uint64
+	grace       *time.Timer
 
-	outbox            *outbox.Outbox
-	sequence          atomic.Uint64
-	journal           *journal.Journal
-	grace             *time.Timer
-	receipts          receipts
-	lostAtClose       atomic.Int64
-	records, failures notices
-	gmlcChoice        *Callback
-	counters          counters
+	admitted   admission.Gate
+	callers    callers.Index
+	lastKnown  remembered.Fixes
+	orders     remembered.Orders
+	reports    *reporting.Keeper
+	counters   counters.Set
+	schedule   *schedule.Schedule[*UE]
+	goroutines spawn.Group
+	host       hostcall.Guard
+
+	records, failures *hostcall.Notices
+	gmlcChoice        *hostcall.Callback
 }
 
 // New checks config and returns a running engine.
@@ -90,27 +99,27 @@ func New(config Config) (*Engine, error) {
 	if err := config.validate(); err != nil {
 		return nil, err
 	}
-	e := &Engine{config: config, limits: config.Limits.WithDefaults(), noisy: Throttled(config.Logger), workers: newWorkers()}
-	e.lastKnown.capacity, e.watchdog.engine = e.limits.LastKnown, e
-	e.workers.unbounded = config.Tapped
-	e.records = notices{engine: e, name: "record"}
-	e.failures = notices{engine: e, name: "report-failure"}
-
-	e.epoch = time.Now().Add(-time.Second)
-	e.idleWork.New = func() any { return &work{machine: fsm.New(&e.config.Machine)} }
-	e.searches.New = func() any { return new(search) }
-	e.gmlcChoice = e.NewDecision("choose-gmlc")
+	limits := config.Limits.WithDefaults()
+	e := &Engine{config: config, limits: limits, noisy: logs.Throttled(config.Logger), schedule: schedule.New((*UE).wake)}
+	e.callers.Rules, e.lastKnown.Capacity = &e.config.Machine.Emergency, limits.LastKnown
+	e.orders.PerUE, e.orders.UEs = limits.DeferredPerUE, limits.Deferred
+	e.host = hostcall.Guard{Deadline: limits.HostCall, LaneDepth: limits.RelayedPerUE, Goroutines: &e.goroutines, Counters: &e.counters, Log: e.noisy}
+	e.records, e.failures = e.host.NewNotices("record"), e.host.NewNotices("report-failure")
+	e.gmlcChoice = e.host.NewDecision("choose-gmlc")
+	e.reports = reporting.New(reporting.Config{
+		Sender: config.Network, GMLCs: config.GMLCs, Limits: &e.limits, LateFixes: config.Machine.Emergency.ReportLateFix,
+		OnFailure: e.reportFailed, Counters: &e.counters, Log: config.Logger, Noisy: e.noisy,
+	})
 
 	machine := &e.config.Machine
 	machine.Timers, machine.RequestsPerUE = machine.Timers.WithDefaults(), e.limits.RequestsPerUE
 	machine.DeferredPerUE, machine.OriginatingPerMinute = e.limits.DeferredPerUE, e.limits.OriginatingPerMinute
 	machine.ChooseGMLC, machine.KeepCalls = e.chooseGMLC, config.Store != nil
 	if policy := machine.Emergency.ReportHandover; policy != nil {
-		callback := e.NewDecision("handover-policy")
+		callback := e.host.NewDecision("handover-policy")
 		machine.Emergency.ReportHandover = func(h fsm.Handover) bool {
-			return consultInTurn(callback, h.Default, func(context.Context) bool { return policy(h) })
+			return hostcall.Consult(context.Background(), callback, h.Default, func(context.Context) bool { return policy(h) })
 		}
 	}
-	e.outbox = e.newOutbox()
 	return e, nil
 }

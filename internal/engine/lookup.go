@@ -3,12 +3,15 @@ package engine
 import (
 	"context"
 	"errors"
-	"math"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/engine/callers"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
+
+// lookUpAttempts bounds how often a look-up is repeated because events overtook it.
+const lookUpAttempts = 4
 
 // resolve finds the UE that a request names: among the emergency callers if the
 // law is behind the request, and otherwise by its strongest identity. A weaker
@@ -16,17 +19,17 @@ import (
 func (e *Engine) resolve(ctx context.Context, request *location.Request) (mmeadapter.UE, error) {
 	host, target := e.config.Host, request.Target
 	if client := request.Client.Type; client == location.ClientEmergency || client == location.ClientLawfulIntercept {
-		if found, given := e.callers.find(target); found != nil {
-			ue, err := host.LookUp(ctx, mmeadapter.Query{Handle: found.handle})
+		if handle, given, found := e.callers.Find(target); found {
+			ue, err := host.LookUp(ctx, mmeadapter.Query{Handle: handle})
 			// A host that posted no end may have given the handle to another UE.
 			caller := location.Identity{IMSI: given.IMSI, IMEI: given.IMEI}
 			if !errors.Is(err, mmeadapter.ErrUnknownUE) && !contradicts(caller, ue.Identity) {
-				ue.Handle = found.handle
+				ue.Handle = handle
 				return ue, err
 			}
 		}
 	}
-	for _, key := range keysOf(target) {
+	for _, key := range callers.Keys(target) {
 		if key.IsZero() {
 			continue
 		}
@@ -64,20 +67,20 @@ func (ue *UE) lookUp(id fsm.LookUpID) {
 	e := ue.engine
 	ue.call("look-up", func(ctx context.Context) error {
 		for attempt := 1; ; attempt++ {
-			asked := e.clock.Load()
-			if attempt == lookUpAttempts {
-				asked = math.MaxUint64 // any snapshot will do, while the handle is the UE's
-			}
+			asked := e.freshness.Now()
 			snapshot, err := e.config.Host.LookUp(ctx, mmeadapter.Query{Handle: ue.handle})
 			if err != nil {
 				return err
 			}
-			if s := e.lockIfFresh(ue.handle, asked); s != nil {
-				if !ue.departed.Load() {
-					ue.learnCaller(snapshot)
-					ue.enqueueAndRun(input{event: fsm.LookedUp{ID: id, UE: snapshot, LastKnown: e.lastKnown.find(&snapshot)}})
-				}
-				s.mu.Unlock()
+			e.mu.Lock()
+			// At the last attempt any snapshot will do, while the handle is the UE's.
+			taken := attempt == lookUpAttempts || e.freshness.Fresh(ue.handle, asked)
+			if taken && !ue.departed.Load() {
+				ue.learnCaller(snapshot)
+				ue.enqueueAndRun(input{event: fsm.LookedUp{ID: id, UE: snapshot, LastKnown: e.lastKnown.Find(&snapshot)}})
+			}
+			e.mu.Unlock()
+			if taken {
 				return nil
 			}
 		}

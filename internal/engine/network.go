@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/report/outbox"
+	"github.com/mmelcs/mmelcs/internal/engine/reporting"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
@@ -26,10 +26,7 @@ type Network interface {
 	// Signal carries out an effect that is addressed to the UE, such as
 	// fsm.Notify. It runs as a call to the host.
 	Signal(ctx context.Context, ue *UE, effect fsm.Effect) error
-	// Identify gives a new report the ids that every copy of it will carry.
-	Identify(entry *outbox.Entry)
-	// Report makes one attempt to deliver a report, as outbox.Config.Send does.
-	Report(ctx context.Context, entry *outbox.Entry) error
+	reporting.Sender
 }
 
 // Transaction is a positioning at a location server.

@@ -7,16 +7,17 @@ import (
 	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/engine/reporting"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
 // perform carries out one effect, without waiting for the host or a peer.
-func (ue *UE) perform(effect fsm.Effect, now time.Time) {
+func (ue *UE) perform(effect fsm.Effect, now time.Time, batch *reporting.Batch) {
 	e := ue.engine
 	switch effect := effect.(type) {
 	case fsm.StartTimer:
-		ue.alarm.start(effect.ID, now.Sub(e.epoch), effect.After)
+		ue.alarm.start(effect.ID, e.schedule.At(now), effect.After)
 	case fsm.StopTimer:
 		ue.alarm.stop(effect.ID)
 
@@ -24,17 +25,18 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time) {
 		ue.answer(&effect)
 	case fsm.Report:
 		if r := &effect.Report; r.Event == location.DeferredResponse && r.Termination != location.NotTerminated {
-			e.orders.end(ue.handle, r.Reference, r.HomeGMLC)
+			e.orders.End(ue.handle, r.Reference, r.HomeGMLC)
 		}
-		ue.report(&effect)
+		batch.Report(ue, &effect)
 	case fsm.CancelReport:
-		ue.cancelReport(effect.ID)
+		e.reports.Cancel(ue, effect.ID)
 	case fsm.KeepCall:
-		ue.keepCall(effect.Call)
+		ue.callKey = batch.KeepCall(ue.callKey, effect.Call)
 	case fsm.ForgetCall:
-		ue.forgetCall()
+		batch.ForgetCall(ue.callKey)
+		ue.callKey = 0
 	case fsm.Remember:
-		ue.remember(&effect)
+		ue.unlessDeparted(func() { e.lastKnown.Store(ue.handle, effect.UE, effect.Fix) })
 	case fsm.Finished:
 		e.finished(&effect.Record)
 	case fsm.Ignored:
@@ -73,13 +75,26 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time) {
 	case fsm.Notify:
 		ue.invoke(effect, effect.ID)
 	case fsm.StartReporting:
-		ue.noteOrder(&effect)
+		ue.unlessDeparted(func() {
+			if !e.orders.Note(ue.handle, &effect.Deferred) {
+				e.Count("limit-remembered-requests", "")
+			}
+		})
 		ue.invoke(effect, effect.ID)
 	case fsm.CancelReporting:
-		e.orders.end(ue.handle, location.Some(effect.Reference), effect.HomeGMLC)
+		e.orders.End(ue.handle, location.Some(effect.Reference), effect.HomeGMLC)
 		ue.invoke(effect, effect.ID)
 	default:
 		ue.signal(effect, nil)
+	}
+}
+
+// unlessDeparted keeps what is remembered of a UE from the next holder of its handle.
+func (ue *UE) unlessDeparted(remember func()) {
+	ue.engine.mu.Lock()
+	defer ue.engine.mu.Unlock()
+	if !ue.departed.Load() {
+		remember()
 	}
 }
 
@@ -137,9 +152,14 @@ func (ue *UE) call(name string, do func(context.Context) error, onFailure func(f
 
 func (ue *UE) callThen(name string, do func(context.Context) error, done func(error)) {
 	if ue.lane == nil {
-		ue.lane = &Lane{engine: ue.engine, ue: ue, onIdle: func() { ue.submit(input{}) }}
+		ue.lane = ue.engine.host.NewLane(func() { ue.submit(input{}) })
 	}
-	ue.lane.Call(name, do, done)
+	ue.lane.Call(name, func(ctx context.Context) error {
+		if ue.departed.Load() {
+			return mmeadapter.ErrUnknownUE // the handle may be another UE's by now
+		}
+		return do(ctx)
+	}, done)
 }
 
 func failureOf(err error) fsm.HostFailure {

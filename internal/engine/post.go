@@ -52,10 +52,16 @@ func (e *Engine) Post(event mmeadapter.Event) bool {
 	return true
 }
 
+// lockForChange takes e.mu, and outdates the look-ups of a handle.
+func (e *Engine) lockForChange(handle mmeadapter.Handle) {
+	e.mu.Lock()
+	e.freshness.Outdate(handle)
+}
+
 func (e *Engine) postChange(handle mmeadapter.Handle, event mmeadapter.Event) {
-	s := e.lockForChange(handle)
-	defer s.mu.Unlock()
-	if ue := s.ues.Get(handle); ue != nil && !e.closing.Load() {
+	e.lockForChange(handle)
+	defer e.mu.Unlock()
+	if ue := e.ues.Get(handle); ue != nil && !e.closing.Load() {
 		ue.enqueueAndRun(input{event: fsm.FromHost{Event: event}})
 	}
 }
@@ -63,32 +69,32 @@ func (e *Engine) postChange(handle mmeadapter.Handle, event mmeadapter.Event) {
 // postEnd ends a UE's emergency call, if it has one. If the UE is gone too, the
 // handle is free from here on.
 func (e *Engine) postEnd(last mmeadapter.UE, event mmeadapter.Event, gone bool) {
-	s := e.lockForChange(last.Handle)
-	defer s.mu.Unlock()
-	e.endCall(s, last, event, gone)
+	e.lockForChange(last.Handle)
+	defer e.mu.Unlock()
+	e.endCall(last, event, gone)
 }
 
-// endCall needs the shard's lock.
-func (e *Engine) endCall(s *shard, last mmeadapter.UE, event mmeadapter.Event, gone bool) {
+// endCall needs e.mu.
+func (e *Engine) endCall(last mmeadapter.UE, event mmeadapter.Event, gone bool) {
 	handle := last.Handle
 	if gone {
-		s.endTenure(handle)
-		e.lastKnown.forget(handle)
-		e.orders.forget(handle)
+		e.freshness.Vacate(handle)
+		e.lastKnown.Forget(handle)
+		e.orders.Forget(handle)
 	}
-	ue := s.ues.Get(handle)
+	ue := e.ues.Get(handle)
 	if ue == nil || e.closing.Load() {
 		// A caller stays indexed between bearers, when their machine has gone.
-		e.callers.forget(handle)
+		e.callers.Forget(handle)
 		return
 	}
 	ue.learnCaller(last)
 	ue.enqueueAndRun(input{event: fsm.FromHost{Event: event}})
-	if end := e.callers.remove(handle); end != nil {
+	if end := e.callers.End(handle); end != nil {
 		ue.enqueueAndRun(input{task: func(ue *UE) { ue.ended(end, gone) }})
 	}
 	if gone {
-		s.depart(ue)
+		e.depart(ue)
 	}
 }
 
@@ -96,19 +102,19 @@ func (e *Engine) endCall(s *shard, last mmeadapter.UE, event mmeadapter.Event, g
 // If the UE is not being located the message is dropped, unless it opens a
 // procedure.
 func (e *Engine) Uplink(handle mmeadapter.Handle, opens bool, task func(*UE)) {
-	s := e.shardOf(handle)
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	ue := s.ues.Get(handle)
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	ue := e.ues.Get(handle)
 	if ue == nil && opens && !e.closing.Load() {
-		if e.admitted.originating.Add(1) > int64(e.limits.OriginatingUEs) {
-			e.admitted.originating.Add(-1)
+		if e.originating >= e.limits.OriginatingUEs {
 			e.Count("limit-originating-ues", "")
 			return
 		}
-		ue = s.newUE(e, handle)
-		ue.originating = true
-		s.ues.Set(handle, ue)
+		ue = e.obtain(handle)
+		if ue != nil {
+			ue.originating = true
+			e.originating++
+		}
 	}
 	if ue == nil || e.closing.Load() {
 		e.Count("stray-uplink", "")

@@ -1,22 +1,24 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync/atomic"
 	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/engine/admission"
+	"github.com/mmelcs/mmelcs/internal/engine/callers"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
 // search is a request on its way to its UE.
 type search struct {
-	hostCall
 	engine    *Engine
 	responder Responder
-	key       searchKey
+	place     admission.Place
 	event     fsm.Requested
 	started   time.Time
 	// decided is taken by whichever comes first: the look-up or its deadline.
@@ -30,7 +32,7 @@ type search struct {
 // responder gets exactly one answer.
 func (e *Engine) Request(gmlc string, request *location.Request, responder Responder) {
 	now := time.Now()
-	if i := FindGMLC(e.config.GMLCs, gmlc); i < 0 || !e.config.GMLCs[i].permits(request.Client.Type) {
+	if asker := e.config.GMLCs.Find(gmlc); asker == nil || !asker.Permits(request.Client.Type) {
 		e.refuse(gmlc, request, responder, now, location.UnauthorizedNetwork, "the GMLC may not use this client type")
 		return
 	}
@@ -38,45 +40,42 @@ func (e *Engine) Request(gmlc string, request *location.Request, responder Respo
 		e.refuse(gmlc, request, responder, now, location.Unsupported, err.Error())
 		return
 	}
-	key, limit := e.admitted.admit(request, &e.limits)
+	keys := callers.Keys(request.Target)
+	place, limit := e.admitted.Admit(request, cmp.Or(keys[:]...), &e.limits)
 	if limit != "" {
 		e.Count("limit-"+limit, gmlc)
 		e.refuse(gmlc, request, responder, now, location.Overloaded, "the limit on "+limit+" is reached")
 		return
 	}
-	e.unsettled.add(1)
-	s := e.searches.Get().(*search)
-	s.engine, s.responder, s.key, s.started, s.name, s.work = e, responder, key, now, "look-up", s
-	s.event = fsm.Requested{ID: fsm.RequestID(e.sequence.Add(1)), GMLC: gmlc, Request: *request}
+	e.unsettled.Add(1)
+	s := &search{engine: e, responder: responder, place: place, started: now}
+	s.event = fsm.Requested{ID: fsm.RequestID(e.lastRequest.Add(1)), GMLC: gmlc, Request: *request}
 	if e.closing.Load() {
-		s.resume(true, errClosing)
+		s.finish(true, errClosing)
 		return
 	}
-	e.workers.start(s)
+	e.goroutines.Go(s.run)
+	e.goroutines.Pace()
 }
 
 var errClosing = errors.New("the location service is closing")
 
-func (s *search) run() { s.resume(s.engine.callHost(&s.hostCall)) }
+func (s *search) run() { s.engine.host.Call("look-up", s.do, s.overdue, s.finish) }
 
 func (s *search) overdue() { s.fail(context.DeadlineExceeded) }
 
-func (s *search) resume(inTime bool, err error) {
+func (s *search) finish(inTime bool, err error) {
 	if inTime && err != nil {
 		s.fail(err)
 	}
 	if !s.handedOver {
 		// A refused request keeps its place until here, which bounds the
 		// goroutines that a stuck host can hold.
-		s.key.place.Add(-1)
-		s.engine.admitted.endSearch(s.key)
+		s.engine.admitted.Leave(s.place.Class)
+		s.engine.admitted.EndSearch(s.place)
 	}
 	if s.turn != nil {
-		// The request was first in the inbox, so the turn has finished with it.
 		s.turn.run()
-		e := s.engine
-		*s = search{}
-		e.searches.Put(s)
 	}
 }
 
@@ -92,19 +91,18 @@ func (s *search) fail(err error) {
 		result, reason = location.Overloaded, err.Error()
 	}
 	s.engine.refuse(s.event.GMLC, &s.event.Request, s.responder, s.started, result, reason)
-	s.engine.unsettled.add(-1)
+	s.engine.unsettled.Add(-1)
 }
 
 // do looks the target up, and gives the request to its machine.
 func (s *search) do(ctx context.Context) (err error) {
 	e := s.engine
 	for range lookUpAttempts - 1 {
-		asked := e.clock.Load()
+		asked := e.freshness.Now()
 		if s.event.UE, err = e.resolve(ctx, &s.event.Request); err != nil {
 			return err
 		}
-		if sh := e.lockIfFresh(s.event.UE.Handle, asked); sh != nil {
-			s.handOver(sh)
+		if s.handOverIf(func() bool { return e.freshness.Fresh(s.event.UE.Handle, asked) }) {
 			return nil
 		}
 	}
@@ -114,40 +112,48 @@ func (s *search) do(ctx context.Context) (err error) {
 // lastAttempt takes a snapshot that events have overtaken, unless the handle was
 // given back meanwhile: the request would then reach whoever has it now.
 func (s *search) lastAttempt(ctx context.Context) (err error) {
-	e, handle := s.engine, s.event.UE.Handle
-	sh := e.shardOf(handle)
-	held := sh.watch(handle)
-	defer sh.unwatch(handle, held)
+	e := s.engine
+	e.mu.Lock()
+	held := e.freshness.Watch(s.event.UE.Handle)
+	e.mu.Unlock()
+	defer func() {
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		e.freshness.Unwatch(held)
+	}()
 	if s.event.UE, err = e.resolve(ctx, &s.event.Request); err != nil {
 		return err
 	}
-	sh.mu.Lock()
-	if held.over || s.event.UE.Handle != handle {
-		sh.mu.Unlock()
+	if !s.handOverIf(func() bool { return held.Holds(s.event.UE.Handle) }) {
 		return mmeadapter.ErrUnknownUE
 	}
-	s.handOver(sh)
 	return nil
 }
 
-// handOver unlocks the shard.
-func (s *search) handOver(sh *shard) {
+// handOverIf ends the search if its snapshot is usable, which it asks under Engine.mu.
+func (s *search) handOverIf(usable func() bool) bool {
 	e := s.engine
-	ue := sh.obtain(e, s.event.UE.Handle)
-	if ue == nil {
-		sh.mu.Unlock()
-		s.fail(errClosing)
-		return
+	e.mu.Lock()
+	if !usable() {
+		e.mu.Unlock()
+		return false
 	}
-	defer sh.mu.Unlock()
+	ue := e.obtain(s.event.UE.Handle)
+	if ue == nil {
+		e.mu.Unlock()
+		s.fail(errClosing)
+		return true
+	}
+	defer e.mu.Unlock()
 	var in input // if the deadline has answered already, the UE only tidies up
 	if s.decided.CompareAndSwap(false, true) {
 		if s.event.Request.Type == location.CurrentOrLastKnown {
-			s.event.LastKnown = e.lastKnown.find(&s.event.UE)
+			s.event.LastKnown = e.lastKnown.Find(&s.event.UE)
 		}
 		in, s.handedOver = input{event: &s.event, search: s}, true
 	}
 	if ue.enqueue(in) {
 		s.turn = ue
 	}
+	return true
 }

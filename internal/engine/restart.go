@@ -5,8 +5,6 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/report/journal"
-	"github.com/mmelcs/mmelcs/internal/report/outbox"
-	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
@@ -17,44 +15,10 @@ func (e *Engine) Start() {
 	if e.config.Store == nil {
 		return
 	}
-	var contents journal.Contents
-	e.journal, contents = journal.Open(e.config.Store, e.storeChanged)
-	e.sequence.Store(contents.LastKey)
-	for _, entry := range contents.Reports {
-		entry.GMLC = e.configuredGMLC(entry.GMLC, &entry.Report)
-		e.outbox.Add(entry)
-	}
-	if len(contents.Calls) > 0 {
-		e.callers.orphans = make(map[location.Identity][]journal.Call)
-		for _, call := range contents.Calls {
-			key := outbox.HandsetKey(call.Caller)
-			call.GMLC = e.configuredGMLC(call.GMLC, &location.Report{Event: location.EmergencyRelease, Cell: call.Cell, TAI: call.TAI})
-			e.callers.orphans[key] = append(e.callers.orphans[key], call)
-		}
+	if calls := e.reports.Load(e.config.Store); len(calls) > 0 {
+		e.callers.SetOrphans(calls)
 		e.grace = time.AfterFunc(e.limits.Reclaim, e.abandonOrphans)
 	}
-	e.config.Logger.Info().Int("reports", len(contents.Reports)).Int("calls", len(contents.Calls)).Msg("the store is loaded")
-}
-
-// configuredGMLC finds an emergency report a GMLC, if its own has left the
-// configuration since it was stored.
-func (e *Engine) configuredGMLC(name string, report *location.Report) string {
-	if i := FindGMLC(e.config.GMLCs, name); i >= 0 {
-		return e.config.GMLCs[i].Name
-	}
-	if report.Event.IsEmergency() {
-		return e.bestGMLC(report)
-	}
-	return name
-}
-
-func (e *Engine) storeChanged(err error) {
-	if err == nil {
-		e.config.Logger.Info().Msg("the store works again")
-		return
-	}
-	e.Count("store-failed", "")
-	e.config.Logger.Error().Str("error", withoutIdentities(err.Error())).Msg("the store has failed; reporting goes on from memory")
 }
 
 // adopt deals with the stored calls of a handset that is calling. If the host says
@@ -74,38 +38,32 @@ func (ue *UE) adopt(orphans []journal.Call, snapshot *mmeadapter.UE, resumed boo
 	}
 	if own != nil {
 		ue.callKey = own.Key
-		ue.Step(fsm.Resumed{Call: own.Call, UE: *snapshot})
+		ue.Step(fsm.Resumed{Call: fsm.Call(own.CallState), UE: *snapshot})
 	}
 }
 
 // abandon ends a stored call, in one step of a machine of its own: that of the UE
 // whose turn it is may be busy with another call.
 func (e *Engine) abandon(call *journal.Call) {
-	stranger := UE{engine: e, work: &work{machine: fsm.New(&e.config.Machine), callKey: call.Key}}
-	stranger.Step(fsm.Abandoned{Call: call.Call})
+	stranger := UE{engine: e, machine: fsm.New(&e.config.Machine), callKey: call.Key}
+	stranger.Step(fsm.Abandoned{Call: fsm.Call(call.CallState)})
 }
 
 // abandonOrphans releases the calls that the host has not reclaimed. Each takes a
 // UE with no handle, and is an ending to a new call from the same handset.
 func (e *Engine) abandonOrphans() {
-	s, c := &e.shards[0], &e.callers
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	c.mu.Lock()
-	defer c.mu.Unlock()
+	e.mu.Lock()
+	defer e.mu.Unlock()
 	if e.closing.Load() {
 		return
 	}
-	for key, orphans := range c.orphans {
-		ue := s.newUE(e, 0)
+	for end, orphans := range e.callers.EndOrphans() {
+		ue := e.newUE(0)
 		ue.departed.Store(true)
-		s.departed.Set(ue, ue)
-		end := &ending{ue: ue, key: key, reported: make(chan struct{})}
-		c.endings.Set(key, end)
+		e.departed.Set(ue, ue)
 		ue.enqueueAndRun(input{task: func(ue *UE) {
 			ue.adopt(orphans, nil, false)
 			ue.ended(end, true)
 		}})
 	}
-	c.orphans = nil
 }

@@ -1,25 +1,15 @@
 package engine
 
 import (
-	"sync"
 	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/report/journal"
-	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
-	"github.com/mmelcs/mmelcs/ops"
 )
 
-// step is the room for one event's effects, and for what waits for the last of them.
-type step struct {
-	effects [12]fsm.Effect
-	changes []ops.Change
-	reports []*outbox.Entry
-}
-
-var steps = sync.Pool{New: func() any { return new(step) }}
+// usualEffects is as many as most steps have.
+const usualEffects = 8
 
 // Step applies an event and carries out its effects. Call it in the UE's turn.
 func (ue *UE) Step(event fsm.Event) {
@@ -28,58 +18,41 @@ func (ue *UE) Step(event fsm.Event) {
 		ue.closeTransaction(e.ID)
 	case *fsm.Requested:
 		if ue.reserveDeferred(e); e.Request.Client.Type == location.ClientEmergency {
-			e.LastKnown = ue.engine.lastKnown.find(&e.UE)
+			e.LastKnown = ue.engine.lastKnown.Find(&e.UE)
 		}
 	case fsm.FromHost:
 		if started, ok := e.Event.(mmeadapter.EmergencyStarted); ok {
-			e.LastKnown = ue.engine.lastKnown.find(&started.UE)
+			e.LastKnown = ue.engine.lastKnown.Find(&started.UE)
 			event = e
 		}
 	case fsm.Invoked:
-		e.EstimatesOrdered = ue.engine.orders.has(ue.handle, e.Request.Reference, e.Request.HomeGMLC)
+		e.EstimatesOrdered = ue.engine.orders.Has(ue.handle, e.Request.Reference, e.Request.HomeGMLC)
 		event = e
 	}
-	ue.step = steps.Get().(*step)
-	now := time.Now()
-	for _, effect := range ue.machine.Step(ue.step.effects[:0], now, event) {
-		ue.perform(effect, now)
+	now, batch := time.Now(), ue.engine.reports.Begin()
+	for _, effect := range ue.machine.Step(make([]fsm.Effect, 0, usualEffects), now, event) {
+		ue.perform(effect, now, &batch)
 	}
-	ue.commit()
-	*ue.step = step{}
-	steps.Put(ue.step)
-	ue.step = nil
+	batch.Commit()
 	ue.countDeferred()
 	if len(ue.endings) > 0 && ue.machine.Idle() {
 		ue.finishEndings()
 	}
 }
 
-// store adds a change to those of the current step.
-func (ue *UE) store(change ops.Change, err error) {
-	if err != nil {
-		ue.engine.storeChanged(err)
-		return
+// reserveDeferred takes a place for a request that may be deferred, or tells the
+// machine that there is none. countDeferred gives back what was not used.
+func (ue *UE) reserveDeferred(event *fsm.Requested) {
+	if event.Request.DelayedReporting || event.Request.Procedure() != location.Terminating {
+		ue.deferred++
+		event.DeferredFull = ue.engine.deferred.Add(1) > int64(ue.engine.limits.Deferred)
 	}
-	ue.step.changes = append(ue.step.changes, change)
 }
 
-func (ue *UE) keepCall(call fsm.Call) {
-	if ue.callKey == 0 {
-		ue.callKey = ue.engine.sequence.Add(1)
-	}
-	ue.store(journal.PutCall(ue.callKey, call))
-}
-
-func (ue *UE) forgetCall() {
-	ue.store(ops.Change{Key: ue.callKey}, nil)
-	ue.callKey = 0
-}
-
-// commit ends a step. Its changes are stored together, so that no crash finds a
-// call marked as reported without its report, and before the outbox can delete any.
-func (ue *UE) commit() {
-	ue.engine.journal.Apply(ue.step.changes...)
-	for _, entry := range ue.step.reports {
-		ue.engine.outbox.Add(entry)
+func (ue *UE) countDeferred() {
+	if ue.deferred > 0 {
+		held := int32(ue.machine.Deferred())
+		ue.engine.deferred.Add(int64(held - ue.deferred))
+		ue.deferred = held
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"sync/atomic"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/engine/callers"
+	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
@@ -21,28 +23,21 @@ type input struct {
 // for, and holds a goroutine only while its inbox is not empty: that is its turn.
 type UE struct {
 	engine   *Engine
-	shard    *shard
 	handle   mmeadapter.Handle
 	departed atomic.Bool
-	// removed is guarded by shard.mu, and settled is used only in the UE's turn.
-	removed, settled bool
-	// Late responses and timers may point to a UE for ever, so it is never reused.
-	// Its work is, and is nil once the UE is removed.
-	*work
-}
 
-type work struct {
-	// Guarded by shard.mu.
-	inbox   []input
-	relayed int32
-	running bool
+	// Guarded by Engine.mu.
+	inbox            []input
+	relayed          int32
+	running, removed bool
 	// originating marks what counts against Limits.OriginatingUEs.
 	originating bool
 
 	// Used only in the UE's turn.
+	settled     bool
 	positioning fsm.PositioningID
 	deferred    int32
-	lane        *Lane
+	lane        *hostcall.Lane
 	machine     *fsm.Machine
 	tickets     []ticket
 	transaction Transaction
@@ -50,16 +45,7 @@ type work struct {
 	alarm       alarm
 	// callKey is where the store has the emergency call.
 	callKey uint64
-	endings []*ending
-	// step is set while effects are carried out.
-	step *step
-
-	// first is room for one request, so that the usual UE allocates no more.
-	first struct {
-		input    [1]input
-		ticket   [1]ticket
-		deadline [1]deadline
-	}
+	endings []*callers.Ending
 }
 
 // Handle returns the host's name for the UE.
@@ -78,19 +64,20 @@ func (ue *UE) Deliver(event fsm.Event) { ue.submit(input{event: event}) }
 func (ue *UE) Relay(event fsm.Event) { ue.submit(input{event: event, relayed: true}) }
 
 func (ue *UE) submit(in input) {
-	ue.shard.mu.Lock()
-	defer ue.shard.mu.Unlock()
+	ue.engine.mu.Lock()
 	ue.enqueueAndRun(in)
+	ue.engine.mu.Unlock()
+	ue.engine.goroutines.Pace()
 }
 
-// enqueueAndRun needs the shard's lock.
+// enqueueAndRun needs Engine.mu.
 func (ue *UE) enqueueAndRun(in input) {
 	if ue.enqueue(in) {
-		ue.engine.workers.start(ue)
+		ue.engine.goroutines.Go(ue.run)
 	}
 }
 
-// enqueue needs the shard's lock. If it returns true, the caller must run the UE.
+// enqueue needs Engine.mu. If it returns true, the caller must run the UE.
 func (ue *UE) enqueue(in input) bool {
 	if ue.removed {
 		return false
@@ -112,8 +99,8 @@ func (ue *UE) enqueue(in input) bool {
 func (ue *UE) run() {
 	for in, more := ue.next(); more; in, more = ue.next() {
 		if s := in.search; s != nil {
-			ue.tickets = append(ue.tickets, ticket{s.event.ID, s.responder, s.key.place})
-			ue.engine.admitted.endSearch(s.key)
+			ue.tickets = append(ue.tickets, ticket{s.event.ID, s.responder, s.place.Class})
+			ue.engine.admitted.EndSearch(s.place)
 		}
 		if in.task != nil {
 			in.task(ue)
@@ -126,27 +113,24 @@ func (ue *UE) run() {
 
 // next returns the next input, or ends the turn.
 func (ue *UE) next() (input, bool) {
-	ue.shard.mu.Lock()
-	defer ue.shard.mu.Unlock()
-	ue.shard.reschedule(ue)
+	ue.engine.mu.Lock()
+	defer ue.engine.mu.Unlock()
+	ue.setAlarm()
 	if len(ue.inbox) > 0 {
 		in := ue.inbox[0]
-		if ue.inbox[0], ue.inbox = (input{}), ue.inbox[1:]; len(ue.inbox) == 0 {
-			ue.first.input[0] = input{} // a copy stays here when the inbox outgrows it
-			ue.inbox = ue.first.input[:0]
-		}
+		ue.inbox[0], ue.inbox = input{}, ue.inbox[1:]
 		if in.relayed {
 			ue.relayed--
 		}
 		return in, true
 	}
-	ue.running = false
+	ue.inbox, ue.running = nil, false
 	// The UE stays while a call is out, or the next would run beside it.
-	if ue.lane != nil && !ue.lane.busy() {
+	if ue.lane != nil && !ue.lane.Busy() {
 		ue.lane = nil
 	}
 	if ue.machine.Idle() && ue.lane == nil {
-		ue.shard.remove(ue)
+		ue.engine.remove(ue)
 		ue.settle()
 	}
 	return input{}, false
@@ -160,6 +144,6 @@ func (ue *UE) close() {
 func (ue *UE) settle() {
 	if !ue.settled {
 		ue.settled = true
-		ue.engine.unsettled.add(-1)
+		ue.engine.unsettled.Add(-1)
 	}
 }

@@ -23,16 +23,16 @@ func (c *Config) validate() error {
 		problems = append(problems, errors.New("GMLCs: at least one is needed, to report emergency calls to"))
 	}
 	for i := range c.GMLCs {
-		if err := c.GMLCs[i].validate(); err != nil {
+		if err := validateGMLC(&c.GMLCs[i]); err != nil {
 			problems = append(problems, fmt.Errorf("GMLCs[%d]: %w", i, err))
-		} else if FindGMLC(c.GMLCs, c.GMLCs[i].Name) != i {
+		} else if c.GMLCs.Find(c.GMLCs[i].Name) != &c.GMLCs[i] {
 			problems = append(problems, fmt.Errorf("GMLCs[%d]: %q is listed twice", i, c.GMLCs[i].Name))
 		}
 	}
 	return errors.Join(problems...)
 }
 
-func (g *GMLC) validate() error {
+func validateGMLC(g *GMLC) error {
 	var problems []error
 	if g.Shapes>>(location.ScalableEllipsoid+1) != 0 {
 		problems = append(problems, errors.New("its Shapes hold a kind that does not exist; see location.Shapes"))

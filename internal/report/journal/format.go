@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
@@ -22,7 +21,7 @@ const formatVersion = 1
 type entry struct {
 	Version int
 	Report  *storedReport `json:",omitzero"`
-	Call    *fsm.Call     `json:",omitzero"`
+	Call    *CallState    `json:",omitzero"`
 }
 
 type storedReport struct {
@@ -44,7 +43,21 @@ type Contents struct {
 // Call is an emergency call that was up.
 type Call struct {
 	Key uint64
-	fsm.Call
+	CallState
+}
+
+// CallState is fsm.Call as it is stored. The two convert, so a change to that type
+// does not compile until the format has followed it.
+type CallState struct {
+	Caller     location.Identity
+	Cell       location.Cell `json:",omitzero"`
+	TAI        location.TAI  `json:",omitzero"`
+	Started    time.Time
+	Reported   bool           `json:",omitzero"`
+	GMLC       string         `json:",omitzero"`
+	Initial    *location.Fix  `json:",omitzero"`
+	HandedOver bool           `json:",omitzero"`
+	Target     *location.Node `json:",omitzero"`
 }
 
 // PutReport returns the change that stores a report under its Sequence.
@@ -56,7 +69,7 @@ func PutReport(e *outbox.Entry) (ops.Change, error) {
 }
 
 // PutCall returns the change that stores a call.
-func PutCall(key uint64, call fsm.Call) (ops.Change, error) {
+func PutCall(key uint64, call CallState) (ops.Change, error) {
 	dropMalformed(&call.Cell, &call.TAI)
 	if call.Initial != nil {
 		call.Initial = new(wellFormedFix(*call.Initial))

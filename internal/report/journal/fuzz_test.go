@@ -39,7 +39,7 @@ func FuzzEntry(f *testing.F) {
 func store(t *testing.T, c *Contents) []byte {
 	t.Helper()
 	if len(c.Calls) > 0 {
-		change, err := PutCall(1, c.Calls[0].Call)
+		change, err := PutCall(1, c.Calls[0].CallState)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -10,7 +10,6 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/report/journal"
 	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/location"
@@ -197,7 +196,7 @@ func TestWhatTheHostGotWrongDoesNotCostTheEntry(t *testing.T) {
 	cell, node := location.Cell{ID: 1 << 40}, location.Node{Kind: 200}
 	area, fix := location.TAI{TAC: 1}, location.Fix{Cell: cell, Pressure: 1}
 	report, err1 := journal.PutReport(&outbox.Entry{Report: location.Report{Cell: cell, TAI: area, Fix: fix, Node: node}})
-	call, err2 := journal.PutCall(2, fsm.Call{Cell: cell, TAI: area, Initial: &fix, Target: &node})
+	call, err2 := journal.PutCall(2, journal.CallState{Cell: cell, TAI: area, Initial: &fix, Target: &node})
 	if err := errors.Join(err1, err2); err != nil {
 		t.Fatal(err)
 	}

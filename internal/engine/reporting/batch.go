@@ -1,0 +1,67 @@
+package reporting
+
+import (
+	"time"
+
+	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/report/journal"
+	"github.com/mmelcs/mmelcs/internal/report/outbox"
+	"github.com/mmelcs/mmelcs/ops"
+)
+
+// Batch gathers what one step of a machine reports and stores.
+type Batch struct {
+	keeper  *Keeper
+	changes []ops.Change
+	reports []*outbox.Entry
+}
+
+// Begin returns an empty batch.
+func (k *Keeper) Begin() Batch { return Batch{keeper: k} }
+
+// Report adds a report. ue gets its receipt, if it asks for one.
+func (b *Batch) Report(ue Waiter, effect *fsm.Report) {
+	k := b.keeper
+	entry := &outbox.Entry{Sequence: k.lastKey.Add(1), GMLC: effect.GMLC, Report: effect.Report, Queued: time.Now()}
+	if err := entry.Report.UE.Validate(); err != nil {
+		k.Counters.Incident("bad-identity", "")
+		k.Noisy.Warn().Err(err).Msg("the host gave a malformed identity, which the report cannot carry")
+	}
+	k.Sender.Identify(entry)
+	switch {
+	case effect.Receipt != 0: // its UE does not wait across a restart
+		k.receipts.expect(entry.Sequence, receipt{ue, effect.Receipt})
+	case k.journal != nil:
+		b.store(journal.PutReport(entry))
+	}
+	b.reports = append(b.reports, entry)
+}
+
+// KeepCall stores a call under key, or under a new one if that is zero, and returns it.
+func (b *Batch) KeepCall(key uint64, call fsm.Call) uint64 {
+	if key == 0 {
+		key = b.keeper.lastKey.Add(1)
+	}
+	b.store(journal.PutCall(key, journal.CallState(call)))
+	return key
+}
+
+// ForgetCall deletes a stored call.
+func (b *Batch) ForgetCall(key uint64) { b.store(ops.Change{Key: key}, nil) }
+
+func (b *Batch) store(change ops.Change, err error) {
+	if err != nil {
+		b.keeper.storeChanged(err)
+		return
+	}
+	b.changes = append(b.changes, change)
+}
+
+// Commit stores the changes together, so that no crash finds a call marked as
+// reported without its report, and before the outbox can delete any.
+func (b *Batch) Commit() {
+	b.keeper.journal.Apply(b.changes...)
+	for _, entry := range b.reports {
+		b.keeper.outbox.Add(entry)
+	}
+}

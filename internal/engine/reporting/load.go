@@ -1,0 +1,47 @@
+package reporting
+
+import (
+	"github.com/mmelcs/mmelcs/internal/base/logs"
+	"github.com/mmelcs/mmelcs/internal/report/journal"
+	"github.com/mmelcs/mmelcs/location"
+	"github.com/mmelcs/mmelcs/ops"
+)
+
+// Load sends the reports that a store holds again, and returns its calls. It comes
+// before any Batch.
+func (k *Keeper) Load(store ops.Store) []journal.Call {
+	var contents journal.Contents
+	k.journal, contents = journal.Open(store, k.storeChanged)
+	k.lastKey.Store(contents.LastKey)
+	for _, entry := range contents.Reports {
+		entry.GMLC = k.configuredGMLC(entry.GMLC, &entry.Report)
+		k.outbox.Add(entry)
+	}
+	for i := range contents.Calls {
+		call := &contents.Calls[i]
+		call.GMLC = k.configuredGMLC(call.GMLC, &location.Report{Event: location.EmergencyRelease, Cell: call.Cell, TAI: call.TAI})
+	}
+	k.Log.Info().Int("reports", len(contents.Reports)).Int("calls", len(contents.Calls)).Msg("the store is loaded")
+	return contents.Calls
+}
+
+// configuredGMLC finds an emergency report a GMLC, if its own has left the
+// configuration since it was stored.
+func (k *Keeper) configuredGMLC(name string, report *location.Report) string {
+	if gmlc := k.GMLCs.Find(name); gmlc != nil {
+		return gmlc.Name
+	}
+	if report.Event.IsEmergency() {
+		return k.GMLCs.Best(report)
+	}
+	return name
+}
+
+func (k *Keeper) storeChanged(err error) {
+	if err == nil {
+		k.Log.Info().Msg("the store works again")
+		return
+	}
+	k.Counters.Incident("store-failed", "")
+	k.Log.Error().Str("error", logs.WithoutIdentities(err.Error())).Msg("the store has failed; reporting goes on from memory")
+}
