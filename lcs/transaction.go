@@ -23,16 +23,18 @@ type transaction struct {
 	side        *esmlcSide
 	ue          *engine.UE
 	link        *esmlc.Link
-	losses      *front.Losses[uint8]
-	silence     *engine.Silence
-	started     time.Time
 	id          fsm.PositioningID
 	correlation sls.CorrelationID
+	urgent      bool
+	// taken, under the server's lock, spares Close a search for what is gone.
+	taken bool
+	// heard, under the same lock, says that the E-SMLC has sent something for it.
+	heard   bool
+	losses  *front.Losses[uint8]
+	started time.Time
+	silence *engine.Silence
 	// blame is how many losses its end counts for, if that is more than one.
-	blame  atomic.Int32
-	urgent bool
-	// heard, under the server's lock, says that the E-SMLC has sent something for it.
-	heard bool
+	blame atomic.Int32
 }
 
 // open registers and sends under one lock, so that a release of the association
@@ -45,7 +47,7 @@ func (t *transaction) open(start *fsm.StartPositioning) error {
 		return err
 	}
 	t.started = time.Now()
-	server.on(t.link).transactions.Set(t.correlation, t)
+	server.on(t.link).transactions.add(t)
 	server.open.Add(1)
 	return nil
 }
@@ -137,7 +139,7 @@ func (t *transaction) Close() {
 
 // end takes the transaction out, and counts it if it was still open.
 func (t *transaction) end(outcome ops.Outcome) {
-	if t.side.servers[t.link.ID()].withdraw(t, false) {
+	if t.side.servers[t.link.ID()].withdraw(t) {
 		t.count(outcome)
 	}
 }
