@@ -8,8 +8,7 @@ const largestKeptBuffer = 8 << 10
 var buffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // withBuffer lends an empty buffer to use, which returns it, grown or not. The
-// links copy what they send, so encoding need not allocate. Without the pool an
-// MT-LR takes about 2% more CPU time, and about 7% more with 100,000 pending.
+// links copy what they send, so encoding need not allocate.
 func withBuffer(use func([]byte) ([]byte, error)) error {
 	buffer := buffers.Get().(*[]byte)
 	defer buffers.Put(buffer)

@@ -84,7 +84,7 @@ func (t *transaction) leaveIfSilent() (settled bool) {
 	if !t.canMoveOn(lastResort) {
 		return false
 	}
-	if server := t.side.servers[t.link.ID()]; server.withdrawUnheard(t) {
+	if server := t.side.servers[t.link.ID()]; server.withdraw(t, true) {
 		t.blame.Store(lastResort)
 		t.count(ops.OutcomeTimeout)
 		t.link.TimedOut()

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/base/shrink"
 	"github.com/mmelcs/mmelcs/internal/engine"
 	"github.com/mmelcs/mmelcs/internal/link/esmlc"
 	"github.com/mmelcs/mmelcs/location"
@@ -43,7 +44,7 @@ type server struct {
 // but the decoder, which belongs to the link's reader.
 type association struct {
 	decoder      sls.Decoder
-	transactions transactions
+	transactions shrink.Map[sls.CorrelationID, *transaction]
 	// resetDone is closed by the next Reset Acknowledge.
 	resetDone chan struct{}
 }
@@ -96,8 +97,8 @@ func (s *server) release(meanwhile func(), links ...*esmlc.Link) {
 	s.mu.Lock()
 	meanwhile()
 	for _, link := range links {
-		released = slices.AppendSeq(released, s.on(link).transactions.values())
-		s.on(link).transactions = transactions{}
+		released = slices.AppendSeq(released, s.on(link).transactions.Values())
+		s.on(link).transactions = shrink.Map[sls.CorrelationID, *transaction]{}
 	}
 	s.mu.Unlock()
 	for _, t := range released {
@@ -111,25 +112,27 @@ func (s *server) release(meanwhile func(), links ...*esmlc.Link) {
 func (s *server) find(link *esmlc.Link, id sls.CorrelationID, take bool) *transaction {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	t := s.on(link).transactions.find(id, take)
+	t := s.on(link).transactions.Get(id)
 	if t != nil {
-		t.heard, t.taken = true, take
+		t.heard = true
+	}
+	if t != nil && take {
+		s.on(link).transactions.Delete(id)
 	}
 	return t
 }
 
-// withdraw takes a transaction out, and reports whether it was still open.
-func (s *server) withdraw(t *transaction) bool {
+// withdraw takes a transaction out, and reports whether it was still open. With
+// unlessHeard, it leaves one about which the E-SMLC has said something.
+func (s *server) withdraw(t *transaction, unlessHeard bool) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return !t.taken && s.on(t.link).transactions.find(t.correlation, true) != nil
-}
-
-// withdrawUnheard is withdraw, unless the E-SMLC has said something about t.
-func (s *server) withdrawUnheard(t *transaction) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return !t.heard && s.on(t.link).transactions.find(t.correlation, true) != nil
+	open := &s.on(t.link).transactions
+	if open.Get(t.correlation) != t || unlessHeard && t.heard {
+		return false
+	}
+	open.Delete(t.correlation)
+	return true
 }
 
 // receive runs in the association's reader, and so only passes work on.

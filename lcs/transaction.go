@@ -23,18 +23,16 @@ type transaction struct {
 	side        *esmlcSide
 	ue          *engine.UE
 	link        *esmlc.Link
+	losses      *front.Losses[uint8]
+	silence     *engine.Silence
+	started     time.Time
 	id          fsm.PositioningID
 	correlation sls.CorrelationID
-	urgent      bool
-	// taken, under the server's lock, spares Close a search for what is gone.
-	taken bool
-	// heard, under the same lock, says that the E-SMLC has sent something for it.
-	heard   bool
-	losses  *front.Losses[uint8]
-	started time.Time
-	silence *engine.Silence
 	// blame is how many losses its end counts for, if that is more than one.
-	blame atomic.Int32
+	blame  atomic.Int32
+	urgent bool
+	// heard, under the server's lock, says that the E-SMLC has sent something for it.
+	heard bool
 }
 
 // open registers and sends under one lock, so that a release of the association
@@ -47,7 +45,7 @@ func (t *transaction) open(start *fsm.StartPositioning) error {
 		return err
 	}
 	t.started = time.Now()
-	server.on(t.link).transactions.add(t)
+	server.on(t.link).transactions.Set(t.correlation, t)
 	server.open.Add(1)
 	return nil
 }
@@ -139,7 +137,7 @@ func (t *transaction) Close() {
 
 // end takes the transaction out, and counts it if it was still open.
 func (t *transaction) end(outcome ops.Outcome) {
-	if t.side.servers[t.link.ID()].withdraw(t) {
+	if t.side.servers[t.link.ID()].withdraw(t, false) {
 		t.count(outcome)
 	}
 }
