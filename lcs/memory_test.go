@@ -83,7 +83,7 @@ func TestPendingProcedureIsSmall(t *testing.T) {
 				octets, goroutines := w.cost(t, synctest.Wait)
 				t.Logf("%d octets each", octets)
 				if octets > 2048 || goroutines > 32 {
-					t.Errorf("each holds %d octets, and %d goroutines were added; want 2048, and only the idle workers", octets, goroutines)
+					t.Errorf("each holds %d octets, and %d goroutines were added; want 2048, and only the few kept idle", octets, goroutines)
 				}
 			})
 		})

@@ -87,6 +87,7 @@ type Engine struct {
 	reports    *reporting.Keeper
 	counters   counters.Set
 	schedule   *schedule.Schedule[*UE]
+	reuse      reuse
 	goroutines spawn.Group
 	host       hostcall.Guard
 

@@ -13,7 +13,8 @@ import (
 
 func goneEvent(n int) mmeadapter.Gone { return mmeadapter.Gone{Handle: mmeadapter.Handle(n)} }
 
-// Some look-ups are late or panic here, and requests share an inbox.
+// Searches and rooms pass between UEs here, also after a look-up that was late or
+// panicked, and while requests share an inbox.
 func TestNothingOfOneRequestReachesAnother(t *testing.T) {
 	inRig(t, func(t *testing.T, r *rig) {
 		r.onLookUp = func(ue *mmeadapter.UE) {

@@ -48,7 +48,8 @@ func (e *Engine) Request(gmlc string, request *location.Request, responder Respo
 		return
 	}
 	e.unsettled.Add(1)
-	s := &search{engine: e, responder: responder, place: place, started: now}
+	s := e.reuse.searches.get()
+	s.engine, s.responder, s.place, s.started = e, responder, place, now
 	s.event = fsm.Requested{ID: fsm.RequestID(e.lastRequest.Add(1)), GMLC: gmlc, Request: *request}
 	if e.closing.Load() {
 		s.finish(true, errClosing)
@@ -76,6 +77,8 @@ func (s *search) finish(inTime bool, err error) {
 	}
 	if s.turn != nil {
 		s.turn.run()
+		// The request was first in the inbox, so the turn has finished with it.
+		s.engine.reuse.searches.put(s)
 	}
 }
 

@@ -8,9 +8,6 @@ import (
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
-// usualEffects is as many as most steps have.
-const usualEffects = 8
-
 // Step applies an event and carries out its effects. Call it in the UE's turn.
 func (ue *UE) Step(event fsm.Event) {
 	switch e := event.(type) {
@@ -29,10 +26,11 @@ func (ue *UE) Step(event fsm.Event) {
 		e.EstimatesOrdered = ue.engine.orders.Has(ue.handle, e.Request.Reference, e.Request.HomeGMLC)
 		event = e
 	}
-	now, batch := time.Now(), ue.engine.reports.Begin()
-	for _, effect := range ue.machine.Step(make([]fsm.Effect, 0, usualEffects), now, event) {
+	now, batch, effects := time.Now(), ue.engine.reports.Begin(), ue.engine.reuse.effects.get()
+	for _, effect := range ue.machine.Step(effects[:0], now, event) {
 		ue.perform(effect, now, &batch)
 	}
+	ue.engine.reuse.effects.put(effects)
 	batch.Commit()
 	ue.countDeferred()
 	if len(ue.endings) > 0 && ue.machine.Idle() {

@@ -38,7 +38,6 @@ type UE struct {
 	positioning fsm.PositioningID
 	deferred    int32
 	lane        *hostcall.Lane
-	machine     *fsm.Machine
 	tickets     []ticket
 	transaction Transaction
 	last        Transaction
@@ -46,6 +45,8 @@ type UE struct {
 	// callKey is where the store has the emergency call.
 	callKey uint64
 	endings []*callers.Ending
+	// room holds the machine, and is nil once the UE is removed.
+	*room
 }
 
 // Handle returns the host's name for the UE.

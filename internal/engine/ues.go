@@ -21,7 +21,9 @@ func (e *Engine) obtain(handle mmeadapter.Handle) *UE {
 
 func (e *Engine) newUE(handle mmeadapter.Handle) *UE {
 	e.unsettled.Add(1)
-	return &UE{engine: e, handle: handle, machine: fsm.New(&e.config.Machine)}
+	r := e.reuse.rooms.get()
+	r.machine = *fsm.New(&e.config.Machine)
+	return &UE{engine: e, handle: handle, room: r, tickets: r.ticket[:0], alarm: alarm{timers: r.deadline[:0]}}
 }
 
 // depart frees a UE's handle for another. It needs e.mu.
@@ -41,8 +43,8 @@ func (e *Engine) remove(ue *UE) {
 	if ue.originating {
 		e.originating--
 	}
-	// A late response may point to the UE for a long time.
-	ue.machine, ue.last, ue.removed = nil, nil, true
+	e.reuse.rooms.put(ue.room)
+	ue.room, ue.tickets, ue.alarm.timers, ue.last, ue.removed = nil, nil, nil, nil, true
 }
 
 func (e *Engine) closeAll() {

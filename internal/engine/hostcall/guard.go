@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"regexp"
 	"runtime/debug"
+	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -35,9 +36,10 @@ type Guard struct {
 // runs beside it. then follows both. It must hold all that the caller has left to
 // do, since Call does not return if the host calls runtime.Goexit.
 func (g *Guard) Call(name string, do func(context.Context) error, overdue func(), then func(inTime bool, err error)) {
-	ctx := &callContext{deadline: time.Now().Add(g.Deadline)}
+	ctx, cancel := context.WithTimeout(context.Background(), g.Deadline)
+	var once sync.Once
 	late := func() {
-		ctx.late.Do(func() {
+		once.Do(func() {
 			overdue()
 			g.Counters.Incident("host-call-overdue", "")
 			g.Log.Warn().Str("call", name).Dur("deadline", g.Deadline).Msg("a call to the host is overdue")
@@ -47,8 +49,8 @@ func (g *Guard) Call(name string, do func(context.Context) error, overdue func()
 	returned, err := false, errPanicked
 	defer func() {
 		// The host may see its deadline pass a moment before the timer fires.
-		expired := ctx.end()
-		inTime := timer.Stop() && !expired
+		inTime := timer.Stop() && ctx.Err() == nil
+		cancel()
 		if !inTime {
 			late()
 			err = context.DeadlineExceeded
@@ -62,14 +64,15 @@ func (g *Guard) Call(name string, do func(context.Context) error, overdue func()
 }
 
 // contain turns a panic into an error. The methods of the host's error are its code too.
-func (g *Guard) contain(ctx *callContext, name string, do func(context.Context) error) (err error) {
+func (g *Guard) contain(ctx context.Context, name string, do func(context.Context) error) (err error) {
 	defer func() {
 		if value := recover(); value != nil {
 			err = errPanicked
 			g.panicked(name, fmt.Sprint(value))
 		}
 	}()
-	if err = do(ctx); err != nil && !ordinary(err) && time.Until(ctx.deadline) > 0 {
+	deadline, _ := ctx.Deadline()
+	if err = do(ctx); err != nil && !ordinary(err) && time.Until(deadline) > 0 {
 		text := logs.WithoutIdentities(err.Error())
 		g.Counters.Incident("host-call-failed", "")
 		g.Log.Warn().Str("call", name).Str("error", text).Msg("a call to the host failed")
