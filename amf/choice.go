@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/location"
 )
@@ -39,7 +39,7 @@ func (m *Module) chosenLMFs(ctx context.Context, start *fsm.StartPositioning) []
 	}
 	ue, client := start.UE, start.Order.Client
 	ue.APNs = slices.Clone(ue.APNs)
-	chosen := engine.Consult(ctx, m.hooks.chooseLMF, nil, func(ctx context.Context) []LMF { return slices.Clone(m.config.ChooseLMF(ctx, ue, client)) })
+	chosen := hostcall.Consult(ctx, m.hooks.chooseLMF, nil, func(ctx context.Context) []LMF { return slices.Clone(m.config.ChooseLMF(ctx, ue, client)) })
 	return slices.DeleteFunc(chosen, func(lmf LMF) bool {
 		err := lmf.validate()
 		if err != nil {
@@ -62,7 +62,7 @@ func (m *Module) peerName(lmf *LMF) string {
 func (m *Module) urlsOf(ctx context.Context, gmlc *GMLC) []string {
 	var urls []string
 	if resolve := m.config.ResolveGMLC; resolve != nil {
-		urls = engine.Consult(ctx, m.hooks.resolveGMLC, nil, func(ctx context.Context) []string { return slices.Clone(resolve(ctx, gmlc.Name)) })
+		urls = hostcall.Consult(ctx, m.hooks.resolveGMLC, nil, func(ctx context.Context) []string { return slices.Clone(resolve(ctx, gmlc.Name)) })
 		urls = slices.DeleteFunc(urls, func(url string) bool {
 			_, err := parseURL(url)
 			if err != nil {

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 )
 
@@ -95,7 +95,7 @@ func (m *Module) token(ctx context.Context, request TokenRequest) (string, error
 	if m.config.Token == nil {
 		return "", nil
 	}
-	token := engine.Consult(ctx, m.hooks.token, nil, func(ctx context.Context) *string {
+	token := hostcall.Consult(ctx, m.hooks.token, nil, func(ctx context.Context) *string {
 		if token, err := m.config.Token(ctx, request); err == nil {
 			return &token
 		}

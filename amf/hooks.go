@@ -1,9 +1,12 @@
 package amf
 
-import "github.com/mmelcs/mmelcs/internal/engine"
+import (
+	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
+)
 
 // hooks run the functions of Config.
-type hooks struct{ authorize, token, redirect, chooseLMF, resolveGMLC *engine.Callback }
+type hooks struct{ authorize, token, redirect, chooseLMF, resolveGMLC *hostcall.Callback }
 
 func newHooks(e *engine.Engine) hooks {
 	return hooks{

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 )
 
@@ -27,7 +27,7 @@ func (m *Module) redirection(ctx context.Context, nfType string, response *http.
 		return "", errors.New("a redirect leads from https to http")
 	case origin(to) == origin(from) || m.config.hasOrigin(nfType, to.String()):
 	case m.config.AllowRedirect == nil ||
-		!engine.Consult(ctx, m.hooks.redirect, false, func(context.Context) bool { return m.config.AllowRedirect(to.String()) }):
+		!hostcall.Consult(ctx, m.hooks.redirect, false, func(context.Context) bool { return m.config.AllowRedirect(to.String()) }):
 		return "", errors.New("a redirect leads to a host that is neither configured nor allowed")
 	}
 	return to.String(), nil

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/engine/reporting"
 	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 	"github.com/mmelcs/mmelcs/location"
@@ -85,7 +85,7 @@ func (m *Module) notify(ctx context.Context, gmlc *GMLC, url string, body []byte
 		final = status/100 == 4 && !response.badToken && status != http.StatusRequestTimeout && status != http.StatusTooManyRequests
 		err = fmt.Errorf("the GMLC answered %d", status)
 		if status == http.StatusBadRequest || status == http.StatusRequestEntityTooLarge || status == http.StatusUnprocessableEntity {
-			err = engine.Unreadable(err)
+			err = reporting.Unreadable(err)
 		}
 	case errors.Is(ctx.Err(), context.Canceled):
 		return false, err

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 	"github.com/mmelcs/mmelcs/location"
 )
@@ -62,7 +62,7 @@ func (m *Module) authorize(w http.ResponseWriter, r *http.Request) (*GMLC, *sbi.
 	}
 	head := r.Clone(r.Context()) // an overdue hook outlives the request
 	head.Body = http.NoBody
-	given := engine.Consult(r.Context(), m.hooks.authorize, nil, func(ctx context.Context) *verdict {
+	given := hostcall.Consult(r.Context(), m.hooks.authorize, nil, func(ctx context.Context) *verdict {
 		name, err := m.config.Authorize(head.WithContext(ctx))
 		return &verdict{name, err == nil}
 	})

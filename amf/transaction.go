@@ -13,6 +13,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 	"github.com/mmelcs/mmelcs/location"
@@ -43,8 +44,8 @@ type transaction struct {
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
 	session atomic.Pointer[session]
-	uplinks *engine.Lane // used only in the UE's turn
-	heard   bool         // whether any LMF has responded; used only by run
+	uplinks *hostcall.Lane // used only in the UE's turn
+	heard   bool           // whether any LMF has responded; used only by run
 	// losses counts by URL. An LMF that turned the work away has had all its chances.
 	losses *front.Losses[string]
 }

@@ -36,6 +36,8 @@ type Machine struct {
 	queue       []*queued
 	timers      []timer
 
+	first room
+
 	// The rest lives for one event.
 	now     time.Time
 	effects []Effect
@@ -53,6 +55,7 @@ func (m *Machine) Reset() { *m = Machine{config: m.config} }
 // Step applies an event that happened at now, and appends its effects to dst.
 func (m *Machine) Step(dst []Effect, now time.Time, event Event) []Effect {
 	m.now, m.effects = now, dst
+	defer m.useRoom().giveBack()
 	event.apply(m)
 	m.settle()
 	dst, m.effects, m.signals, m.movedTo = m.effects, nil, nil, nil

@@ -11,6 +11,7 @@ import (
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/base/shrink"
 	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/link/esmlc"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
@@ -25,13 +26,13 @@ type esmlcSide struct {
 	// correlation starts at random, so that an E-SMLC does not take a restarted
 	// MME's requests for those that it still holds.
 	correlation atomic.Uint32
-	enbLanes    *engine.Lanes[location.ENB]
+	enbLanes    *hostcall.Lanes[location.ENB]
 }
 
 // server holds what is under way with one E-SMLC.
 type server struct {
 	name                string
-	keyLane, uplinkLane *engine.Lane
+	keyLane, uplinkLane *hostcall.Lane
 	// open counts the transactions for Status, which a tap may call under mu.
 	open atomic.Int64
 

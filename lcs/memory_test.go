@@ -174,7 +174,7 @@ func TestRequestAllocatesLittle(t *testing.T) {
 	}
 	r, located := newRig(t, 0), make(results, 1)
 	request := r.requestFor(0)
-	if allocations := testing.AllocsPerRun(1000, func() { r.locate(t, &request, located) }); allocations > 40 {
-		t.Errorf("an MT-LR takes %v allocations, want at most 40", allocations)
+	if allocations := testing.AllocsPerRun(1000, func() { r.locate(t, &request, located) }); allocations > 25 {
+		t.Errorf("an MT-LR takes %v allocations, want at most 25", allocations)
 	}
 }

@@ -91,7 +91,7 @@ func (c *Config) forEngine(host mmeadapter.Host) engine.Config {
 			Self: location.Node{Kind: location.NodeMME, Name: c.OriginHost, Realm: c.OriginRealm},
 		},
 		Limits: c.Limits, Store: c.Store, Host: host, Logger: c.Logger,
-		GMLCs: gmlcs, ChooseGMLC: c.ChooseGMLC, Requester: c.requester, Tapped: c.Tap != nil,
+		GMLCs: gmlcs, ChooseGMLC: c.ChooseGMLC, Requester: c.requester,
 		OnRecord: c.OnRecord, RecordLawfulIntercept: c.RecordLawfulIntercept, OnReportFailure: c.OnReportFailure,
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/link/esmlc"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/sls"
@@ -37,7 +37,7 @@ func returnCause(err error) sls.ReturnCause {
 	switch {
 	case errors.Is(err, mmeadapter.ErrUnknownENB):
 		return sls.ReturnDestinationUnknown
-	case errors.Is(err, engine.ErrLaneFull):
+	case errors.Is(err, hostcall.ErrLaneFull):
 		return sls.ReturnCongestion
 	default:
 		return sls.ReturnDestinationUnreachable

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/engine/reporting"
 	"github.com/mmelcs/mmelcs/internal/link/diameter"
 	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/location"
@@ -95,7 +95,7 @@ func judgeAnswer(code slg.ResultCode, entry *outbox.Entry) (tryAnother bool, err
 		entry.NoPriority = true
 		return false, outbox.ErrRewritten
 	case unreadable:
-		return false, engine.Unreadable(err)
+		return false, reporting.Unreadable(err)
 	case isVerdictForNow(code):
 		return false, outbox.Declined(err)
 	default:

@@ -48,9 +48,6 @@ type Config struct {
 	// Requester, if set, may name the GMLC that asked for an event report.
 	Requester func(*location.Report) string
 
-	// Tapped has no effect.
-	Tapped bool
-
 	OnRecord              func(location.Record)
 	RecordLawfulIntercept bool
 	OnReportFailure       func(ops.ReportFailure)

@@ -25,7 +25,8 @@ type search struct {
 	decided    atomic.Bool
 	handedOver bool
 	// turn is the UE whose turn the search takes, once it is done.
-	turn *UE
+	turn  *UE
+	input input
 }
 
 // Request serves a request from a configured GMLC. It does not block, and
@@ -76,7 +77,7 @@ func (s *search) finish(inTime bool, err error) {
 		s.engine.admitted.EndSearch(s.place)
 	}
 	if s.turn != nil {
-		s.turn.run()
+		s.turn.run(s.input)
 		// The request was first in the inbox, so the turn has finished with it.
 		s.engine.reuse.searches.put(s)
 	}
@@ -148,14 +149,14 @@ func (s *search) handOverIf(usable func() bool) bool {
 		return true
 	}
 	defer e.mu.Unlock()
-	var in input // if the deadline has answered already, the UE only tidies up
+	// If the deadline has answered already, the input is empty and the UE only tidies up.
 	if s.decided.CompareAndSwap(false, true) {
 		if s.event.Request.Type == location.CurrentOrLastKnown {
 			s.event.LastKnown = e.lastKnown.Find(&s.event.UE)
 		}
-		in, s.handedOver = input{event: &s.event, search: s}, true
+		s.input, s.handedOver = input{event: &s.event, search: s}, true
 	}
-	if ue.enqueue(in) {
+	if ue.enqueue(s.input) {
 		s.turn = ue
 	}
 	return true

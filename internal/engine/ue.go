@@ -74,14 +74,18 @@ func (ue *UE) submit(in input) {
 // enqueueAndRun needs Engine.mu.
 func (ue *UE) enqueueAndRun(in input) {
 	if ue.enqueue(in) {
-		ue.engine.goroutines.Go(ue.run)
+		ue.engine.goroutines.Go(func() { ue.run(in) })
 	}
 }
 
-// enqueue needs Engine.mu. If it returns true, the caller must run the UE.
+// enqueue needs Engine.mu. If it returns true, the caller must run the UE with in.
 func (ue *UE) enqueue(in input) bool {
 	if ue.removed {
 		return false
+	}
+	if !ue.running {
+		ue.running = true
+		return true
 	}
 	if in.relayed {
 		if int(ue.relayed) == ue.engine.limits.RelayedPerUE {
@@ -91,14 +95,12 @@ func (ue *UE) enqueue(in input) bool {
 		ue.relayed++
 	}
 	ue.inbox = append(ue.inbox, in)
-	wasRunning := ue.running
-	ue.running = true
-	return !wasRunning
+	return false
 }
 
 // run takes the UE's turn.
-func (ue *UE) run() {
-	for in, more := ue.next(); more; in, more = ue.next() {
+func (ue *UE) run(first input) {
+	for in, more := first, true; more; in, more = ue.next() {
 		if s := in.search; s != nil {
 			ue.tickets = append(ue.tickets, ticket{s.event.ID, s.responder, s.place.Class})
 			ue.engine.admitted.EndSearch(s.place)

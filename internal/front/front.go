@@ -11,6 +11,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/mmelcs/mmelcs/internal/base/logs"
 	"github.com/mmelcs/mmelcs/internal/engine"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/ops"
@@ -51,7 +52,7 @@ type Engine struct {
 // Attach checks the settings and starts the engine, with end as its network. name is
 // the front end's package, with which its errors begin.
 func (e *Engine) Attach(name string, end End, config engine.Config) error {
-	e.name, e.end, e.closed, e.Noisy = name, end, make(chan struct{}), engine.Throttled(config.Logger)
+	e.name, e.end, e.closed, e.Noisy = name, end, make(chan struct{}), logs.Throttled(config.Logger)
 	if err := e.build(config); err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"regexp"
 	"runtime/debug"
-	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -36,23 +35,15 @@ type Guard struct {
 // runs beside it. then follows both. It must hold all that the caller has left to
 // do, since Call does not return if the host calls runtime.Goexit.
 func (g *Guard) Call(name string, do func(context.Context) error, overdue func(), then func(inTime bool, err error)) {
-	ctx, cancel := context.WithTimeout(context.Background(), g.Deadline)
-	var once sync.Once
-	late := func() {
-		once.Do(func() {
-			overdue()
-			g.Counters.Incident("host-call-overdue", "")
-			g.Log.Warn().Str("call", name).Dur("deadline", g.Deadline).Msg("a call to the host is overdue")
-		})
-	}
-	timer := time.AfterFunc(g.Deadline, late)
+	ctx := &callContext{guard: g, name: name, overdue: overdue, deadline: time.Now().Add(g.Deadline)}
+
+	timer := time.AfterFunc(g.Deadline, ctx.late)
 	returned, err := false, errPanicked
 	defer func() {
 		// The host may see its deadline pass a moment before the timer fires.
-		inTime := timer.Stop() && ctx.Err() == nil
-		cancel()
-		if !inTime {
-			late()
+		inTime := timer.Stop() && time.Until(ctx.deadline) > 0
+		if ctx.end(); !inTime {
+			ctx.late()
 			err = context.DeadlineExceeded
 		}
 		if !returned {
