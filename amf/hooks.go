@@ -1,14 +1,11 @@
 package amf
 
-import (
-	"github.com/mmelcs/mmelcs/internal/engine"
-	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
-)
+import "github.com/mmelcs/mmelcs/internal/engine/hostcall"
 
 // hooks run the functions of Config.
 type hooks struct{ authorize, token, redirect, chooseLMF, resolveGMLC *hostcall.Callback }
 
-func newHooks(e *engine.Engine) hooks {
+func newHooks(e *hostcall.Guard) hooks {
 	return hooks{
 		authorize: e.NewDecision("authorize"), token: e.NewDecision("token"), redirect: e.NewDecision("allow-redirect"),
 		chooseLMF: e.NewDecision("choose-lmf"), resolveGMLC: e.NewDecision("resolve-gmlc"),

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
 	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
@@ -46,7 +47,7 @@ func New(config Config, host Host) (*Module, error) {
 }
 
 func (n network) Open() error {
-	n.hooks, n.client, n.health = newHooks(n.engine.Engine), newClient(&n.config), front.NewHealth(n.config.urls())
+	n.hooks, n.client, n.health = newHooks(&n.engine.Calls), newClient(&n.config), front.NewHealth(n.config.urls())
 	return nil
 }
 
@@ -75,9 +76,9 @@ func (n network) Disconnect(context.Context) error {
 }
 
 func (c *Config) forEngine(host Host) engine.Config {
-	gmlcs := make([]engine.GMLC, len(c.GMLCs))
+	list := make(gmlcs.List, len(c.GMLCs))
 	for i, g := range c.GMLCs {
-		gmlcs[i] = engine.GMLC{Name: g.Name, ClientTypes: g.ClientTypes, Cells: g.Cells, TrackingAreas: g.TrackingAreas, Shapes: withNamesakes(g.Shapes)}
+		list[i] = gmlcs.GMLC{Name: g.Name, ClientTypes: g.ClientTypes, Cells: g.Cells, TrackingAreas: g.TrackingAreas, Shapes: withNamesakes(g.Shapes)}
 	}
 	return engine.Config{
 		Machine: fsm.Config{
@@ -86,7 +87,7 @@ func (c *Config) forEngine(host Host) engine.Config {
 			// ProvidePosInfo can say that an MSC has the call, but not which.
 			AnswerTargets: []location.NodeKind{location.NodeAMF, location.NodeMME},
 		},
-		Limits: c.Limits, Store: c.Store, Host: host, Logger: c.Logger, GMLCs: gmlcs, ChooseGMLC: c.ChooseGMLC,
+		Limits: c.Limits, Store: c.Store, Host: host, Logger: c.Logger, GMLCs: list, ChooseGMLC: c.ChooseGMLC,
 		OnRecord: c.OnRecord, RecordLawfulIntercept: c.RecordLawfulIntercept, OnReportFailure: c.OnReportFailure,
 	}
 }

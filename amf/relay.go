@@ -91,7 +91,7 @@ func (t *transaction) Downlink(ctx context.Context, payload *fsm.Payload) error 
 // Uplink implements engine.Transaction. The LMF's own timers cover a failure.
 func (t *transaction) Uplink(payload *fsm.Payload) {
 	if t.uplinks == nil {
-		t.uplinks = t.engine.NewLane()
+		t.uplinks = t.engine.Calls.NewLane(nil)
 	}
 	s := t.session.Load()
 	uplink := Payload{Handle: t.ue.Handle(), CorrelationID: s.correlation, Protocol: payload.Protocol, PDU: payload.PDU}

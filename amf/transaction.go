@@ -150,7 +150,7 @@ func (t *transaction) ask(lmf LMF, mayLeave bool) (fix location.Fix, outcome ops
 			t.engine.Noisy.Warn().Str("lmf", s.peer).Err(err).Msg("a request to an LMF failed")
 		}
 	}
-	t.engine.CountPositioning(s.peer, outcome, time.Since(started))
+	t.engine.Counters.Positioning(s.peer, outcome, time.Since(started))
 	return fix, outcome, relayed
 }
 

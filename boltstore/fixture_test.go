@@ -10,7 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/report/journal"
 	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/location"
@@ -38,10 +37,10 @@ func version1(t *testing.T) journal.Contents {
 		Number:    "12025550199", Codeword: "word", ServiceType: location.Some[uint32](5), APN: "fleet",
 	}
 	contents := journal.Contents{LastKey: 23, Calls: []journal.Call{
-		{Key: 20, Call: fsm.Call{Caller: location.Identity{IMEI: "49015420323751"}, Cell: cell, TAI: area, Started: at}},
-		{Key: 21, Call: fsm.Call{Caller: ue, Cell: cell, TAI: area, Started: at, Reported: true, GMLC: "gmlc.lab.example", Initial: &fix}},
-		{Key: 22, Call: fsm.Call{Caller: ue, Started: at, HandedOver: true, Target: &mme}},
-		{Key: 23, Call: fsm.Call{Caller: ue, Started: at, HandedOver: true}},
+		{Key: 20, CallState: journal.CallState{Caller: location.Identity{IMEI: "49015420323751"}, Cell: cell, TAI: area, Started: at}},
+		{Key: 21, CallState: journal.CallState{Caller: ue, Cell: cell, TAI: area, Started: at, Reported: true, GMLC: "gmlc.lab.example", Initial: &fix}},
+		{Key: 22, CallState: journal.CallState{Caller: ue, Started: at, HandedOver: true, Target: &mme}},
+		{Key: 23, CallState: journal.CallState{Caller: ue, Started: at, HandedOver: true}},
 	}}
 	for i, report := range []location.Report{
 		{Event: location.EmergencyOrigination, Fix: fix},

@@ -47,6 +47,7 @@ func TestConfigErrorsNameTheirCause(t *testing.T) {
 		`listen on "tcp://mme:1"`:        func(c *lcs.Config) { c.Listen = []string{"tcp://mme:1", "tcp://mme:1"} },
 		"E-SMLC 1: has no URL":           func(c *lcs.Config) { c.ESMLCs[0].URLs = nil },
 		"E-SMLC 1: ID is used twice":     func(c *lcs.Config) { c.ESMLCs = append(c.ESMLCs, c.ESMLCs[0]) },
+		"ReportWithin is negative":       func(c *lcs.Config) { c.Emergency.ReportWithin = -1 },
 		"Timers.Paging is negative":      func(c *lcs.Config) { c.Timers.Paging = -1 },
 		"Limits.Reports is negative":     func(c *lcs.Config) { c.Limits.Reports = -1 },
 		"Links.Stall is negative":        func(c *lcs.Config) { c.Links.Stall = -1 },

@@ -10,7 +10,6 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/base/shrink"
-	"github.com/mmelcs/mmelcs/internal/engine"
 	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/link/esmlc"
 	"github.com/mmelcs/mmelcs/location"
@@ -59,12 +58,12 @@ func (s *esmlcSide) open() (err error) {
 	}
 	for _, e := range s.config.ESMLCs {
 		config.Servers = append(config.Servers, esmlc.Server(e))
-		s.servers[e.ID] = &server{name: strconv.Itoa(int(e.ID)), keyLane: s.engine.NewLane(), uplinkLane: s.engine.NewLane()}
+		s.servers[e.ID] = &server{name: strconv.Itoa(int(e.ID)), keyLane: s.engine.Calls.NewLane(nil), uplinkLane: s.engine.Calls.NewLane(nil)}
 	}
 	if s.tap != nil {
 		config.Tap = func(id uint8, sent bool, pdu []byte) { s.tap(ops.SLs, s.servers[id].name, sent, pdu) }
 	}
-	s.enbLanes = engine.NewLanes[location.ENB](s.engine.Engine)
+	s.enbLanes = hostcall.NewLanes[location.ENB](&s.engine.Calls)
 	s.correlation.Store(rand.Uint32())
 	if s.pool, err = esmlc.New(config); err != nil {
 		return err
@@ -208,18 +207,15 @@ func (s *esmlcSide) receiveMalformed(link *esmlc.Link, err error) {
 
 // send queues a message, and counts a failure.
 func (s *esmlcSide) send(link *esmlc.Link, message sls.Message, urgent bool) error {
-	err := withBuffer(func(buffer []byte) ([]byte, error) {
-		pdu, err := sls.Append(buffer, message)
-		switch {
-		case err != nil:
-			s.engine.Noisy.Warn().Err(err).Msg("an LCS-AP message cannot be encoded")
-			return pdu, err
-		case urgent:
-			return pdu, link.SendUrgent(pdu)
-		default:
-			return pdu, link.Send(pdu)
-		}
-	})
+	pdu, err := sls.Append(make([]byte, 0, 96), message) // room for the usual request
+	switch {
+	case err != nil:
+		s.engine.Noisy.Warn().Err(err).Msg("an LCS-AP message cannot be encoded")
+	case urgent:
+		err = link.SendUrgent(pdu)
+	default:
+		err = link.Send(pdu)
+	}
 	if err != nil {
 		s.engine.Count("lcsap-unsent", s.servers[link.ID()].name)
 	}

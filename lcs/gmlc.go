@@ -71,7 +71,7 @@ func (s *gmlcSide) peerChanged(peer string, up bool) {
 	s.engine.LinkChanged()
 	for i := range s.config.GMLCs {
 		if gmlc := &s.config.GMLCs[i]; up && gmlc.reachedBy(peer) {
-			s.engine.RouteUp(gmlc.Host)
+			s.engine.Reports.Wake(gmlc.Host)
 		}
 	}
 }
@@ -160,13 +160,11 @@ func (s *gmlcSide) replyTo(header *slg.Header) slg.Header {
 }
 
 func (s *gmlcSide) answer(request *diameter.Request, to *GMLC, message slg.Message, urgent bool) error {
-	return withBuffer(func(buffer []byte) ([]byte, error) {
-		encoded, err := to.encode(buffer, message)
-		if err != nil {
-			return encoded, errors.Join(errUnencodable, err)
-		}
-		return encoded, request.Answer(encoded, urgent)
-	})
+	encoded, err := to.encode(nil, message)
+	if err != nil {
+		return errors.Join(errUnencodable, err)
+	}
+	return request.Answer(encoded, urgent)
 }
 
 var errUnencodable = errors.New("the message cannot be encoded")

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
+	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
 	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/internal/link/transport"
 	"github.com/mmelcs/mmelcs/location"
@@ -81,9 +82,9 @@ func (n network) Disconnect(ctx context.Context) error {
 }
 
 func (c *Config) forEngine(host mmeadapter.Host) engine.Config {
-	gmlcs := make([]engine.GMLC, len(c.GMLCs))
+	list := make(gmlcs.List, len(c.GMLCs))
 	for i, g := range c.GMLCs {
-		gmlcs[i] = engine.GMLC{Name: g.Host, ClientTypes: g.ClientTypes, Cells: g.Cells, TrackingAreas: g.TrackingAreas, Shapes: g.Shapes}
+		list[i] = gmlcs.GMLC{Name: g.Host, ClientTypes: g.ClientTypes, Cells: g.Cells, TrackingAreas: g.TrackingAreas, Shapes: g.Shapes}
 	}
 	return engine.Config{
 		Machine: fsm.Config{
@@ -91,7 +92,7 @@ func (c *Config) forEngine(host mmeadapter.Host) engine.Config {
 			Self: location.Node{Kind: location.NodeMME, Name: c.OriginHost, Realm: c.OriginRealm},
 		},
 		Limits: c.Limits, Store: c.Store, Host: host, Logger: c.Logger,
-		GMLCs: gmlcs, ChooseGMLC: c.ChooseGMLC, Requester: c.requester,
+		GMLCs: list, ChooseGMLC: c.ChooseGMLC, Requester: c.requester,
 		OnRecord: c.OnRecord, RecordLawfulIntercept: c.RecordLawfulIntercept, OnReportFailure: c.OnReportFailure,
 	}
 }

@@ -54,7 +54,7 @@ func (t *transaction) open(start *fsm.StartPositioning) error {
 func (t *transaction) count(outcome ops.Outcome) {
 	server := t.side.servers[t.link.ID()]
 	server.open.Add(-1)
-	t.side.engine.CountPositioning(server.name, outcome, time.Since(t.started))
+	t.side.engine.Counters.Positioning(server.name, outcome, time.Since(t.started))
 }
 
 var radioTypes = [...]sls.RAT{

@@ -24,7 +24,7 @@ func (e *Engine) Drain(ctx context.Context) error {
 	}
 	ctx, cancel = WithGrace(ctx)
 	defer cancel()
-	return errors.Join(unsettled, e.reports.Close(ctx))
+	return errors.Join(unsettled, e.Reports.Close(ctx))
 }
 
 // closingGrace is enough for what is queued to reach a healthy peer.

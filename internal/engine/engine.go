@@ -55,6 +55,11 @@ type Config struct {
 
 // Engine runs the machines of one node.
 type Engine struct {
+	// These parts serve the front end too.
+	Calls    hostcall.Guard
+	Counters counters.Set
+	Reports  *reporting.Keeper
+
 	config Config
 	limits ops.Limits
 	noisy  zerolog.Logger
@@ -81,12 +86,9 @@ type Engine struct {
 	callers    callers.Index
 	lastKnown  remembered.Fixes
 	orders     remembered.Orders
-	reports    *reporting.Keeper
-	counters   counters.Set
 	schedule   *schedule.Schedule[*UE]
 	reuse      reuse
 	goroutines spawn.Group
-	host       hostcall.Guard
 
 	records, failures *hostcall.Notices
 	gmlcChoice        *hostcall.Callback
@@ -101,12 +103,12 @@ func New(config Config) (*Engine, error) {
 	e := &Engine{config: config, limits: limits, noisy: logs.Throttled(config.Logger), schedule: schedule.New((*UE).wake)}
 	e.callers.Rules, e.lastKnown.Capacity = &e.config.Machine.Emergency, limits.LastKnown
 	e.orders.PerUE, e.orders.UEs = limits.DeferredPerUE, limits.Deferred
-	e.host = hostcall.Guard{Deadline: limits.HostCall, LaneDepth: limits.RelayedPerUE, Goroutines: &e.goroutines, Counters: &e.counters, Log: e.noisy}
-	e.records, e.failures = e.host.NewNotices("record"), e.host.NewNotices("report-failure")
-	e.gmlcChoice = e.host.NewDecision("choose-gmlc")
-	e.reports = reporting.New(reporting.Config{
+	e.Calls = hostcall.Guard{Deadline: limits.HostCall, LaneDepth: limits.RelayedPerUE, Goroutines: &e.goroutines, Counters: &e.Counters, Log: e.noisy}
+	e.records, e.failures = e.Calls.NewNotices("record"), e.Calls.NewNotices("report-failure")
+	e.gmlcChoice = e.Calls.NewDecision("choose-gmlc")
+	e.Reports = reporting.New(reporting.Config{
 		Sender: config.Network, GMLCs: config.GMLCs, Limits: &e.limits, LateFixes: config.Machine.Emergency.ReportLateFix,
-		OnFailure: e.reportFailed, Counters: &e.counters, Log: config.Logger, Noisy: e.noisy,
+		OnFailure: e.reportFailed, Counters: &e.Counters, Log: config.Logger, Noisy: e.noisy,
 	})
 
 	machine := &e.config.Machine
@@ -114,10 +116,13 @@ func New(config Config) (*Engine, error) {
 	machine.DeferredPerUE, machine.OriginatingPerMinute = e.limits.DeferredPerUE, e.limits.OriginatingPerMinute
 	machine.ChooseGMLC, machine.KeepCalls = e.chooseGMLC, config.Store != nil
 	if policy := machine.Emergency.ReportHandover; policy != nil {
-		callback := e.host.NewDecision("handover-policy")
+		callback := e.Calls.NewDecision("handover-policy")
 		machine.Emergency.ReportHandover = func(h fsm.Handover) bool {
 			return hostcall.Consult(context.Background(), callback, h.Default, func(context.Context) bool { return policy(h) })
 		}
 	}
 	return e, nil
 }
+
+// Count counts an incident. name is a fixed word, and peer is a configured name or empty.
+func (e *Engine) Count(name, peer string) { e.Counters.Incident(name, peer) }

@@ -29,7 +29,7 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time, batch *reporting.Batch) 
 		}
 		batch.Report(ue, &effect)
 	case fsm.CancelReport:
-		e.reports.Cancel(ue, effect.ID)
+		e.Reports.Cancel(ue, effect.ID)
 	case fsm.KeepCall:
 		ue.callKey = batch.KeepCall(ue.callKey, effect.Call)
 	case fsm.ForgetCall:
@@ -152,7 +152,7 @@ func (ue *UE) call(name string, do func(context.Context) error, onFailure func(f
 
 func (ue *UE) callThen(name string, do func(context.Context) error, done func(error)) {
 	if ue.lane == nil {
-		ue.lane = ue.engine.host.NewLane(func() { ue.submit(input{}) })
+		ue.lane = ue.engine.Calls.NewLane(func() { ue.submit(input{}) })
 	}
 	ue.lane.Call(name, func(ctx context.Context) error {
 		if ue.departed.Load() {

@@ -62,7 +62,7 @@ func (e *Engine) Request(gmlc string, request *location.Request, responder Respo
 
 var errClosing = errors.New("the location service is closing")
 
-func (s *search) run() { s.engine.host.Call("look-up", s.do, s.overdue, s.finish) }
+func (s *search) run() { s.engine.Calls.Call("look-up", s.do, s.overdue, s.finish) }
 
 func (s *search) overdue() { s.fail(context.DeadlineExceeded) }
 

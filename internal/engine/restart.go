@@ -15,7 +15,7 @@ func (e *Engine) Start() {
 	if e.config.Store == nil {
 		return
 	}
-	if calls := e.reports.Load(e.config.Store); len(calls) > 0 {
+	if calls := e.Reports.Load(e.config.Store); len(calls) > 0 {
 		e.callers.SetOrphans(calls)
 		e.grace = time.AfterFunc(e.limits.Reclaim, e.abandonOrphans)
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
 	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -37,7 +38,7 @@ func inRig(t *testing.T, test func(*testing.T, *rig)) {
 		var err error
 		r.Engine, err = New(Config{
 			Host: r, Network: r, Limits: ops.Limits{HostCall: hostCallLimit},
-			GMLCs: []GMLC{{Name: "gmlc", ClientTypes: []location.ClientType{location.ClientEmergency, location.ClientValueAdded}}},
+			GMLCs: gmlcs.List{{Name: "gmlc", ClientTypes: []location.ClientType{location.ClientEmergency, location.ClientValueAdded}}},
 		})
 		if err != nil {
 			t.Fatal(err)

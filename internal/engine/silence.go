@@ -38,10 +38,9 @@ func (e *Engine) WatchSilence(order *fsm.Order, leave func() (settled bool)) *Si
 // patience leaves the next server the greater part of T3x01, which does not start
 // again for it.
 func (e *Engine) patience(order *fsm.Order) time.Duration {
-	timers := e.config.Machine.Timers.WithDefaults()
-	t3x01 := timers.DelayTolerant
+	t3x01 := e.config.Machine.Timers.DelayTolerant
 	if order.QoS.ResponseTime == location.LowDelay {
-		t3x01 = timers.LowDelay
+		t3x01 = e.config.Machine.Timers.LowDelay
 	}
 	return min(e.limits.ServerSilence, t3x01/5*2)
 }

@@ -10,7 +10,7 @@ func (e *Engine) Status() ops.Status {
 	e.mu.Lock()
 	status.UEs = e.ues.Len() + e.departed.Len()
 	e.mu.Unlock()
-	e.reports.AddTo(&status)
-	e.counters.AddTo(&status)
+	e.Reports.AddTo(&status)
+	e.Counters.AddTo(&status)
 	return status
 }

@@ -26,7 +26,7 @@ func (ue *UE) Step(event fsm.Event) {
 		e.EstimatesOrdered = ue.engine.orders.Has(ue.handle, e.Request.Reference, e.Request.HomeGMLC)
 		event = e
 	}
-	now, batch, effects := time.Now(), ue.engine.reports.Begin(), ue.engine.reuse.effects.get()
+	now, batch, effects := time.Now(), ue.engine.Reports.Begin(), ue.engine.reuse.effects.get()
 	for _, effect := range ue.machine.Step(effects[:0], now, event) {
 		ue.perform(effect, now, &batch)
 	}

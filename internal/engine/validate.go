@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 
+	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
 	"github.com/mmelcs/mmelcs/location"
 )
 
@@ -19,6 +20,9 @@ func (c *Config) validate() error {
 	if c.Machine.Emergency.QoS.ResponseTime > location.DelayTolerant {
 		problems = append(problems, errors.New("Emergency.QoS: ResponseTime is location.LowDelay or location.DelayTolerant, not a duration"))
 	}
+	if c.Machine.Emergency.ReportWithin < 0 {
+		problems = append(problems, errors.New("Emergency.ReportWithin is negative; leave it zero for no bound"))
+	}
 	if len(c.GMLCs) == 0 {
 		problems = append(problems, errors.New("GMLCs: at least one is needed, to report emergency calls to"))
 	}
@@ -32,7 +36,7 @@ func (c *Config) validate() error {
 	return errors.Join(problems...)
 }
 
-func validateGMLC(g *GMLC) error {
+func validateGMLC(g *gmlcs.GMLC) error {
 	var problems []error
 	if g.Shapes>>(location.ScalableEllipsoid+1) != 0 {
 		problems = append(problems, errors.New("its Shapes hold a kind that does not exist; see location.Shapes"))

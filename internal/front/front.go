@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"sync"
 
 	"github.com/rs/zerolog"
@@ -78,12 +79,20 @@ func (e *Engine) build(config engine.Config) (err error) {
 	return nil
 }
 
-// Post takes an event that the front end does not handle itself. A pointer to an
-// event goes back to again as a value, since the front end may handle that.
+// Post takes an event that the front end does not handle itself. The compiler lets a
+// pointer to an event through, which must not cost an emergency call its report, so
+// that goes back to again as a value.
 func (e *Engine) Post(event mmeadapter.Event, again func(mmeadapter.Event)) {
-	if !e.Engine.Post(event) {
-		e.PostIndirect(event, again)
+	if e.Engine.Post(event) {
+		return
 	}
+	if pointer := reflect.ValueOf(event); pointer.Kind() == reflect.Pointer && !pointer.IsNil() {
+		if direct, ok := reflect.TypeAssert[mmeadapter.Event](pointer.Elem()); ok {
+			again(direct)
+			return
+		}
+	}
+	e.Count("unknown-event", "")
 }
 
 // Status returns the engine's status with the front end's links.

@@ -94,14 +94,14 @@ func start(t testing.TB, config diameter.Config) *diameter.Node {
 
 func withRig(t *testing.T, edit func(*diameter.Config), test func(*testing.T, *rig)) {
 	t.Helper()
-	synctest.Test(t, func(t *testing.T) { test(t, newRig(t, memnet.New(), edit)) })
+	synctest.Test(t, func(t *testing.T) { test(t, newRig(t, new(memnet.Network), edit)) })
 }
 
 // withDialler has the node dial a peer, which the test plays through accept.
 func withDialler(t *testing.T, peer string, test func(t *testing.T, r *rig, accept func() *remote)) {
 	t.Helper()
 	synctest.Test(t, func(t *testing.T) {
-		network := memnet.New()
+		network := new(memnet.Network)
 		listener, err := network.Listen(gmlcURL)
 		must(t, err)
 		defer listener.Close()

@@ -48,8 +48,7 @@ type link struct {
 	pending map[uint32]pendingRequest
 
 	// These belong to the reader.
-	scratch    []byte
-	lastOrigin string
+	scratch []byte
 }
 
 func (n *Node) newLink(conn *transport.Conn, url transport.URL, dialled bool) *link {

@@ -223,7 +223,7 @@ func TestElection(t *testing.T) {
 func TestTwoNodesThatDialEachOtherSettle(t *testing.T) {
 	for round := range 100 {
 		synctest.Test(t, func(t *testing.T) {
-			network := memnet.New()
+			network := new(memnet.Network)
 			side := func(host, url, peer, peerURL string) *rig {
 				return newRig(t, network, func(c *diameter.Config) {
 					if c.AcceptAnyPeer = round%2 == 1; c.AcceptAnyPeer {

@@ -155,11 +155,5 @@ func (l *link) fingerprint(originHost []byte) fingerprint {
 
 func (l *link) speaksFor(originHost []byte) bool {
 	allowed := l.node.config.SameOrigin
-	if allowed == nil || !validIdentity(originHost) {
-		return false
-	}
-	if l.lastOrigin != string(originHost) { // a relay's requests mostly share an origin: spare the allocation
-		l.lastOrigin = string(originHost)
-	}
-	return allowed(l.host(), l.lastOrigin)
+	return allowed != nil && validIdentity(originHost) && allowed(l.host(), string(originHost))
 }

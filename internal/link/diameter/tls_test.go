@@ -52,7 +52,7 @@ func TestClientCertificateMustNameTheOriginHost(t *testing.T) {
 			{certify(t, x509.NewCertPool(), "a", "gmlc.lab"), 0},
 			{nil, 0},
 		}
-		r := newRig(t, memnet.New(), func(c *diameter.Config) {
+		r := newRig(t, new(memnet.Network), func(c *diameter.Config) {
 			c.Listen = []string{secureURL}
 			c.Transport.TLS = &tls.Config{Certificates: certify(t, roots, "m", "mme.lab"), RootCAs: roots}
 		})
@@ -79,7 +79,7 @@ func TestClientCertificateMustNameTheOriginHost(t *testing.T) {
 func TestServerCertificateMustNameTheOriginHost(t *testing.T) {
 	for host, up := range map[string]bool{"mme.lab": true, "other.lab": false} {
 		synctest.Test(t, func(t *testing.T) {
-			roots, network := x509.NewCertPool(), memnet.New()
+			roots, network := x509.NewCertPool(), new(memnet.Network)
 			server, client := certify(t, roots, "m", "mme.lab"), certify(t, roots, "g", "gmlc.lab")
 			newRig(t, network, func(c *diameter.Config) {
 				c.Host, c.Listen, c.Transport.TLS = host, []string{secureURL}, &tls.Config{Certificates: server, ClientCAs: roots}
@@ -111,7 +111,7 @@ func TestPeerDialledByAddressIsCheckedAgainstItsHost(t *testing.T) {
 		{"other.lab", "127.0.0.1", true, false},
 	} {
 		synctest.Test(t, func(t *testing.T) {
-			roots, signer, network := x509.NewCertPool(), x509.NewCertPool(), memnet.New()
+			roots, signer, network := x509.NewCertPool(), x509.NewCertPool(), new(memnet.Network)
 			if c.trusted {
 				signer = roots
 			}

@@ -39,7 +39,7 @@ func url(id uint8) string { return fmt.Sprintf("sctp://esmlc%d:9082", id) }
 // start listens for each server at url(ID), which becomes its last URL.
 func start(t *testing.T, config esmlc.Config) *lab {
 	t.Helper()
-	l := &lab{network: memnet.New(), listeners: map[uint8]net.Listener{}}
+	l := &lab{network: new(memnet.Network), listeners: map[uint8]net.Listener{}}
 	var err error
 	for i, s := range config.Servers {
 		config.Servers[i].URLs = append(s.URLs, url(s.ID))

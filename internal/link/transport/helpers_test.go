@@ -22,7 +22,7 @@ func want(t testing.TB, got, wanted error) {
 }
 
 func inMemory(o transport.Options) transport.Options {
-	network := memnet.New()
+	network := new(memnet.Network)
 	o.Dial, o.Listen = network.Dial, network.Listen
 	return o
 }

@@ -33,9 +33,6 @@ type Network struct {
 	ports     uint16 // ephemeral ports handed out
 }
 
-// New returns an empty network.
-func New() *Network { return new(Network) }
-
 // address is a parsed URL.
 type address struct {
 	messages bool // SCTP, which has its own ports

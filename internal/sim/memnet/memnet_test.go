@@ -32,7 +32,7 @@ func connect(t *testing.T, n *memnet.Network, listenURL, dialURL string) (client
 }
 
 func TestMessagesKeepTheirBoundaries(t *testing.T) {
-	client, server := connect(t, memnet.New(), "sctp://a,b:1", "sctp://c,b:1?local=127.0.0.1")
+	client, server := connect(t, new(memnet.Network), "sctp://a,b:1", "sctp://c,b:1?local=127.0.0.1")
 	sizes := []int{1, 2, 3 * memnet.BufferSize}
 	for _, size := range sizes {
 		_, err := client.Write(make([]byte, size))
@@ -53,7 +53,7 @@ func TestMessagesKeepTheirBoundaries(t *testing.T) {
 
 func TestBoundAndDeadlines(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		client, _ := connect(t, memnet.New(), "tcp://:1", "tcp://any:1")
+		client, _ := connect(t, new(memnet.Network), "tcp://:1", "tcp://any:1")
 		start := time.Now()
 		want(t, client.SetWriteDeadline(start.Add(time.Second)), nil)
 		n, err := client.Write(make([]byte, 2*memnet.BufferSize))
@@ -69,7 +69,7 @@ func TestBoundAndDeadlines(t *testing.T) {
 
 func TestCutResetsOnlyItsURL(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		n := memnet.New()
+		n := new(memnet.Network)
 		client, server := connect(t, n, "tcp://a:1", "tcp://a:1")
 		other, _ := connect(t, n, "tcp://b:1", "tcp://b:1")
 		time.AfterFunc(time.Second, func() { n.Cut("tcp://a:1") })

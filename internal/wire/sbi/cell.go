@@ -64,20 +64,6 @@ func (cells Cells) Cell() (location.Cell, error) {
 	return cell, nil
 }
 
-// TAI reads a code of two or three octets.
-func (t TAI) TAI() (location.TAI, error) {
-	var c checker
-	digits := 6
-	if len(t.TAC) == 4 {
-		digits = 4
-	}
-	tai := location.TAI{PLMN: t.PLMN.read(&c, "/tai"), TAC: uint32(readHex(&c, "/tai/tac", t.TAC, digits))}
-	if c.err != nil {
-		return location.TAI{}, c.err
-	}
-	return tai, nil
-}
-
 func (p PLMNID) read(c *checker, parent string) location.PLMN {
 	switch {
 	case p == PLMNID{}:

@@ -130,10 +130,10 @@ func TestInputData(t *testing.T) {
 	}
 	_, cancel := through[models.LmfLocationCancelLocData](t, sbi.CancelLocData{CallbackURI: "http://gmlc.example", LDRReference: "0a"})
 	same(t, cancel.Validate(), nil)
-	tai := location.TAI{PLMN: plmn, TAC: 7}
-	model, back := through[models.Tai](t, sbi.TAI{PLMN: sbi.PLMNID(tai.PLMN), TAC: "000007"})
+	tai := sbi.TAI{PLMN: sbi.PLMNID(plmn), TAC: "000007"}
+	model, back := through[models.Tai](t, tai)
 	same(t, model.Tac, "000007")
-	same(t, must(back.TAI()), tai)
+	same(t, *back, tai)
 }
 
 func TestLocationData(t *testing.T) {
