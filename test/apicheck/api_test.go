@@ -1,12 +1,10 @@
-package apicheck_test
+package apicheck
 
 import (
 	"flag"
 	"io/fs"
 	"path/filepath"
 	"testing"
-
-	"github.com/mmelcs/mmelcs/internal/testkit/apicheck"
 )
 
 var update = flag.Bool("update", false, "record additions to the API")
@@ -24,11 +22,11 @@ func TestAPIIsAsRecorded(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	api, err := apicheck.Load(root)
+	api, err := Load(root)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := apicheck.Check(filepath.Join(root, "api"), api, *update); err != nil {
+	if err := Check(filepath.Join(root, "api"), api, *update); err != nil {
 		t.Errorf("the exported API differs from api/:\n%v", err)
 	}
 }

@@ -1,4 +1,4 @@
-package apicheck_test
+package apicheck
 
 import (
 	"go/ast"
@@ -11,8 +11,6 @@ import (
 	"strings"
 	"testing"
 	"testing/fstest"
-
-	"github.com/mmelcs/mmelcs/internal/testkit/apicheck"
 )
 
 func compile(t *testing.T, source string) *types.Package {
@@ -31,7 +29,7 @@ func compile(t *testing.T, source string) *types.Package {
 
 func apiOf(t *testing.T, source string) map[string][]string {
 	t.Helper()
-	lines, err := apicheck.List(compile(t, source))
+	lines, err := List(compile(t, source))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -92,28 +90,28 @@ func TestEachKindOfChange(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir, before, after := filepath.Join(t.TempDir(), "api"), apiOf(t, c.before), apiOf(t, c.after)
-			wantError(t, "with no record", apicheck.Check(dir, before, false), added)
-			wantError(t, "recording", apicheck.Check(dir, before, true), "")
-			wantError(t, "checking", apicheck.Check(dir, after, false), c.want)
+			wantError(t, "with no record", Check(dir, before, false), added)
+			wantError(t, "recording", Check(dir, before, true), "")
+			wantError(t, "checking", Check(dir, after, false), c.want)
 			if strings.HasPrefix(c.want, "incompatible") {
-				wantError(t, "updating", apicheck.Check(dir, after, true), c.want)
-				wantError(t, "the record after a refusal", apicheck.Check(dir, before, false), "")
+				wantError(t, "updating", Check(dir, after, true), c.want)
+				wantError(t, "the record after a refusal", Check(dir, before, false), "")
 				wantError(t, "deleting", os.Remove(filepath.Join(dir, "a", "p.txt")), "")
 			}
-			wantError(t, "updating", apicheck.Check(dir, after, true), "")
-			wantError(t, "checking again", apicheck.Check(dir, after, false), "")
+			wantError(t, "updating", Check(dir, after, true), "")
+			wantError(t, "checking again", Check(dir, after, false), "")
 		})
 	}
 }
 
 func TestRemovedPackageIsIncompatible(t *testing.T) {
 	dir := t.TempDir()
-	wantError(t, "recording", apicheck.Check(dir, apiOf(t, "func F()"), true), "")
-	wantError(t, "updating", apicheck.Check(dir, nil, true), "a/p: incompatible: the package is removed")
+	wantError(t, "recording", Check(dir, apiOf(t, "func F()"), true), "")
+	wantError(t, "updating", Check(dir, nil, true), "a/p: incompatible: the package is removed")
 }
 
 func TestTypeThatUsersCannotNameIsRefused(t *testing.T) {
-	_, err := apicheck.List(compile(t, "type t struct{ A int }; func F() []*t"))
+	_, err := List(compile(t, "type t struct{ A int }; func F() []*t"))
 	wantError(t, "listing", err, "shows p.t, which its users cannot name")
 }
 
@@ -125,7 +123,7 @@ func TestLoadTakesOnlyPublicPackages(t *testing.T) {
 		"a/internal/c/c.go": {Data: []byte("package c; func G() {}")},
 		"tool/main.go":      {Data: []byte("package main; func H() {}; func main() {}")},
 	}), "")
-	api, err := apicheck.Load(root)
+	api, err := Load(root)
 	if want := map[string][]string{"a/b": {"F: func(int)"}}; err != nil || !reflect.DeepEqual(api, want) {
 		t.Errorf("got %v, %v, want %v", api, err, want)
 	}
