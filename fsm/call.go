@@ -11,7 +11,7 @@ func (m *Machine) callFor(ue *mmeadapter.UE) *emergency {
 	m.observe(ue)
 	if m.ue.State != mmeadapter.StateIdle {
 		// A caller is present, however the host files an emergency attach.
-		m.ue.State, m.cellSeen = mmeadapter.StateConnected, m.now
+		m.ue.State, m.cellSeen = mmeadapter.StateConnected, m.now.UnixNano()
 	}
 	if ue.Identity.IsZero() {
 		m.stale = true // the host gave only a handle, so the positioning looks it up

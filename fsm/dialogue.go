@@ -146,7 +146,7 @@ func (e DialogueAnswered) apply(m *Machine) {
 		return
 	}
 	m.answerQuestions(&DialogueAnswered{ID: d.id, Outcome: UERefused}) // a release or a reject may have no invoke id
-	m.stale, m.cellSeen = true, m.now                                  // TS 23.271 9.1.15, step 6: use the cell that the answer came from
+	m.stale, m.cellSeen = true, m.now.UnixNano()                       // TS 23.271 9.1.15, step 6: use the cell that the answer came from
 	if e.StillOpen && !late {
 		m.emit(CloseDialogue{ID: d.id})
 	}

@@ -101,7 +101,7 @@ func (m *Machine) servingCell() location.Cell {
 
 func (m *Machine) arrivedInCell() {
 	m.ue.State, m.ue.InHandover = mmeadapter.StateConnected, false
-	m.stale, m.cellLeft, m.cellSeen = true, true, m.now
+	m.stale, m.cellLeft, m.cellSeen = true, true, m.now.UnixNano()
 	if (m.positioning != nil || m.call != nil) && m.reach == nil {
 		// Nothing waits for this, but an answer or a report should name the new cell.
 		m.cellLookUp = LookUpID(m.nextID())

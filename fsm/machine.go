@@ -16,10 +16,9 @@ type Machine struct {
 	stale bool
 	// cellLeft says that it has.
 	cellLeft bool
-	// observed is the time of the snapshot, in Unix nanoseconds.
-	observed int64
-	// cellSeen is when the cell was last known to be right.
-	cellSeen time.Time
+	// observed is the time of the snapshot, and cellSeen is when the cell was last known
+	// to be right. They are Unix nanoseconds, which keeps a waiting request under 2 KB.
+	observed, cellSeen int64
 	// cellLookUp is the last look-up that was made only for the cell.
 	cellLookUp LookUpID
 	serial     uint32

@@ -85,7 +85,8 @@ func (m *Machine) startPositioning(q *queued) {
 func (p *positioning) reachUE(m *Machine, _ signal) { m.reachUE(p) }
 
 func (p *positioning) cellUnsure(m *Machine, _ signal) bool {
-	return m.config.RefreshCell && p.deadline.IsZero() && m.now.Sub(m.cellSeen) > cellTrust
+	fresh := m.cellSeen != 0 && m.now.Sub(time.Unix(0, m.cellSeen)) <= cellTrust
+	return m.config.RefreshCell && p.deadline.IsZero() && !fresh
 }
 
 func (p *positioning) refreshCell(m *Machine, _ signal) {
@@ -216,7 +217,7 @@ func (e Positioned) apply(m *Machine) {
 
 func (m *Machine) cellReported(event mmeadapter.CellReported) {
 	if !event.Cell.IsZero() {
-		m.ue.Cell, m.cellLeft, m.cellSeen = event.Cell, false, m.now
+		m.ue.Cell, m.cellLeft, m.cellSeen = event.Cell, false, m.now.UnixNano()
 	}
 	if !event.TAI.IsZero() {
 		m.ue.TAI = event.TAI

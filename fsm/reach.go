@@ -206,7 +206,7 @@ func (e LookedUp) apply(m *Machine) {
 		m.observe(&e.UE)
 		m.lastKnown = e.LastKnown
 		if r.state == awaitingConnection {
-			m.cellSeen = m.now
+			m.cellSeen = m.now.UnixNano()
 		}
 	}
 }

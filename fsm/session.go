@@ -51,7 +51,7 @@ func (m *Machine) sessionOn(transaction uint8) *session {
 }
 
 func (e Invoked) apply(m *Machine) {
-	m.ue.State, m.stale, m.cellSeen = mmeadapter.StateConnected, true, m.now
+	m.ue.State, m.stale, m.cellSeen = mmeadapter.StateConnected, true, m.now.UnixNano()
 	s := m.sessionOn(e.ID.Transaction)
 	if s != nil && e.Opens {
 		m.raise(s, withdrawn) // the UE has forgotten it

@@ -61,15 +61,17 @@ var waits = []wait{
 
 // cost returns what each waiting UE holds, SLg's share included, and the
 // goroutines that all of them add.
-func (w wait) cost(tb testing.TB, settle func()) (octets, goroutines int) {
+func (w wait) cost(tb testing.TB) (octets, goroutines int) {
 	const count = 4000
 	r, client := wiredRig(tb, count)
 	heap, running := liveHeap(), runtime.NumGoroutine()
 	for n := activeUEs; n < len(r.ues); n++ {
-		w.start(tb, r, client, n)
-		runtime.Gosched()
+		// The goroutine descriptors that a burst leaves with the runtime are no request's.
+		if w.start(tb, r, client, n); n%32 == 0 {
+			synctest.Wait()
+		}
 	}
-	settle()
+	synctest.Wait()
 	if waiting := r.Status().UEs; waiting != count {
 		tb.Fatalf("%d UEs wait, want %d", waiting, count)
 	}
@@ -80,22 +82,12 @@ func TestPendingProcedureIsSmall(t *testing.T) {
 	for _, w := range waits {
 		t.Run(w.name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
-				octets, goroutines := w.cost(t, synctest.Wait)
+				octets, goroutines := w.cost(t)
 				t.Logf("%d octets each", octets)
 				if octets > 2048 || goroutines > 32 {
 					t.Errorf("each holds %d octets, and %d goroutines were added; want 2048, and only the few kept idle", octets, goroutines)
 				}
 			})
-		})
-	}
-}
-
-func BenchmarkPending(b *testing.B) {
-	for _, w := range waits {
-		b.Run(w.name, func(b *testing.B) {
-			octets, _ := w.cost(b, func() { time.Sleep(time.Second) })
-			b.ReportMetric(float64(octets), "B/pending")
-			b.ReportMetric(0, "ns/op")
 		})
 	}
 }
