@@ -1,0 +1,40 @@
+package smlc
+
+import (
+	"time"
+
+	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/front/builtin"
+	"github.com/mmelcs/mmelcs/location"
+	"github.com/mmelcs/mmelcs/smlc/internal/estimate"
+)
+
+// locator is the side of a Server that only a front end sees.
+type locator struct{ server *Server }
+
+func (l locator) Cell(id location.Cell) (builtin.Result, bool) {
+	cell, found := l.server.table.Load().Find(id)
+	if !found {
+		return builtin.Result{}, false
+	}
+	return builtin.Result{
+		Fix:      location.Fix{Shape: estimate.Cell(cell), Cell: id, Time: time.Now()},
+		Attempts: []builtin.Attempt{{Method: builtin.CellID, Usage: builtin.Used}},
+	}, true
+}
+
+func (l locator) Begin(request builtin.Request, link builtin.Link) builtin.Session {
+	result, found := l.Cell(request.UE.Cell)
+	if !found {
+		link.Note(builtin.Incident{Name: "unknown-cell", Message: "the cell is not in the table", Cell: request.UE.Cell})
+	}
+	link.Finish(result)
+	return finished{}
+}
+
+// finished is a session that needed no exchange.
+type finished struct{}
+
+func (finished) Receive(fsm.Protocol, []byte) {}
+func (finished) Abort()                       {}
+func (finished) Close()                       {}
