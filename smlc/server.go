@@ -41,10 +41,13 @@ type Measurement struct {
 	Bearing location.Optional[float64]
 }
 
+// seal keeps the embedded field out of the API.
+type seal = builtin.Seal
+
 // Server locates UEs from a table of cells. Its methods are safe for concurrent use, and
 // it holds nothing that needs closing.
 type Server struct {
-	builtin.Seal
+	seal
 	path  string
 	table atomic.Pointer[table.Table]
 	// replacing orders Reload and Set, so that a slow read never undoes a later change.
@@ -75,7 +78,7 @@ func New(cells []Cell) (*Server, error) {
 
 func newServer(path string) *Server {
 	s := &Server{path: path}
-	s.Seal = builtin.NewSeal(locator{s})
+	s.seal = builtin.NewSeal(locator{s})
 	return s
 }
 
