@@ -11,9 +11,9 @@ import (
 	"github.com/mmelcs/mmelcs/ops"
 )
 
-// Config configures a Module. OriginHost, OriginRealm and one GMLC are required;
-// every other zero value is a safe default. New keeps the slices, so leave them
-// unchanged.
+// Config configures a Module. Every zero value is a safe default. Diameter is
+// optional, but needs OriginHost, OriginRealm and a GMLC together. New keeps the
+// slices, so leave them unchanged.
 //
 // A URL is sctp://host[,host...]:port for production, with multi-homing, or
 // tcp://host:port, or for Diameter tls://host:port. SLs over TCP is not standard:
@@ -60,6 +60,11 @@ type Config struct {
 	// report, or for a UE's own report. An empty name leaves the choice to the
 	// configuration, and so does a panic or a missed Limits.HostCall.
 	ChooseGMLC func(location.Report) string
+	// OnEmergencyReport gets each report of an emergency call, as well as any GMLC.
+	// It is called again until it returns nil within Limits.ReportAttempt, and after
+	// a restart if there is a Store, so a report may come twice. One handset's reports
+	// come in order, and different handsets' at the same time.
+	OnEmergencyReport func(context.Context, location.Report) error
 	// OnRecord gets a record of each finished procedure, one at a time. Lawful
 	// intercept is left out unless RecordLawfulIntercept is set.
 	OnRecord              func(location.Record)

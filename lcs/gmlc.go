@@ -17,12 +17,15 @@ import (
 // gmlcSide is the module's end of SLg.
 type gmlcSide struct {
 	*Module
-	node   *diameter.Node
+	node   *diameter.Node // nil with no GMLC
 	health *front.Health
 }
 
 func (s *gmlcSide) open() (err error) {
 	c := &s.config
+	if len(c.GMLCs) == 0 {
+		return nil
+	}
 	s.health = front.NewHealth(c.routes())
 	config := diameter.Config{
 		Host: c.OriginHost, Realm: c.OriginRealm, Listen: c.Listen, Transport: c.transport(), Logger: c.Logger,
@@ -77,6 +80,9 @@ func (s *gmlcSide) peerChanged(peer string, up bool) {
 }
 
 func (s *gmlcSide) links() []ops.Link {
+	if s.node == nil {
+		return nil
+	}
 	var links []ops.Link
 	for _, peer := range s.node.Status() {
 		links = append(links, ops.Link{Interface: ops.SLg, Peer: peer.Host, Up: peer.Up, Since: peer.Since, LastError: peer.LastError})

@@ -72,12 +72,17 @@ func (n network) Open() error {
 
 func (n network) Connect() {
 	n.pool.Start()
-	n.node.Start()
+	if n.node != nil {
+		n.node.Start()
+	}
 }
 
 func (n network) Links() []ops.Link { return append(n.gmlcs.links(), n.esmlcs.links()...) }
 
 func (n network) Disconnect(ctx context.Context) error {
+	if n.node == nil {
+		return n.pool.Close(ctx)
+	}
 	return errors.Join(n.node.Close(ctx), n.pool.Close(ctx))
 }
 
@@ -93,6 +98,7 @@ func (c *Config) forEngine(host mmeadapter.Host) engine.Config {
 		},
 		Limits: c.Limits, Store: c.Store, Host: host, Logger: c.Logger,
 		GMLCs: list, ChooseGMLC: c.ChooseGMLC, Requester: c.requester,
+		GMLCsOptional: c.mayLackGMLC(), OnEmergencyReport: c.OnEmergencyReport,
 		OnRecord: c.OnRecord, RecordLawfulIntercept: c.RecordLawfulIntercept, OnReportFailure: c.OnReportFailure,
 	}
 }
@@ -109,7 +115,12 @@ func (c *Config) transport() transport.Options {
 func (m *Module) Status() ops.Status { return m.engine.Status() }
 
 // ListenURLs returns Config.Listen as bound, with the real port in place of 0.
-func (m *Module) ListenURLs() []string { return m.gmlcs.node.ListenURLs() }
+func (m *Module) ListenURLs() []string {
+	if m.gmlcs.node == nil {
+		return nil
+	}
+	return m.gmlcs.node.ListenURLs()
+}
 
 // Close answers every pending request, aborts at the E-SMLCs, delivers the
 // reports that it can, and disconnects. ctx can cut the wait for peers short,

@@ -34,6 +34,9 @@ func (s *gmlcSide) Report(ctx context.Context, entry *outbox.Entry) error {
 
 // Identify implements engine.Network.
 func (s *gmlcSide) Identify(entry *outbox.Entry) {
+	if s.node == nil {
+		return // Report refuses it
+	}
 	entry.SessionID, entry.EndToEnd, entry.MaybeSent = s.node.NewSessionID(), s.node.NextEndToEnd(), false
 }
 

@@ -17,7 +17,7 @@ import (
 func (n network) Validate() error {
 	c := &n.config
 	problems := []error{engine.NoNegatives("Links", reflect.ValueOf(c.Links))}
-	if c.OriginHost == "" || c.OriginRealm == "" {
+	if (c.OriginHost == "" || c.OriginRealm == "") && (len(c.GMLCs) > 0 || !c.mayLackGMLC()) {
 		problems = append(problems, errors.New("OriginHost and OriginRealm are required"))
 	}
 	if _, can := n.host.(mmeadapter.CellRefresher); c.RefreshCell && !can {
@@ -31,6 +31,13 @@ func (n network) Validate() error {
 		}
 	}
 	return errors.Join(append(problems, front.ValidateEach("GMLCs", c.GMLCs, c.validateGMLC))...)
+}
+
+// mayLackGMLC is false for half a Diameter configuration, whose missing GMLC is an
+// oversight that would cost the emergency reports.
+func (c *Config) mayLackGMLC() bool {
+	unnamed := c.OriginHost == "" && c.OriginRealm == ""
+	return len(c.Listen) == 0 && len(c.Relays) == 0 && (unnamed || c.OnEmergencyReport != nil)
 }
 
 func (c *Config) validateGMLC(_ int, gmlc *GMLC) error {

@@ -31,7 +31,8 @@ type Record struct {
 	UE        Identity
 	Client    Client
 	Type      Type
-	// GMLC is the one that asked, or the one that got the report.
+	// GMLC is the one that asked, or the one that got the report. It is OwnHost
+	// for the host.
 	GMLC   string
 	Result Result
 	// Located says that an estimate was given out.

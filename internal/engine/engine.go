@@ -48,6 +48,11 @@ type Config struct {
 	// Requester, if set, may name the GMLC that asked for an event report.
 	Requester func(*location.Report) string
 
+	// GMLCsOptional lets the list be empty. OnEmergencyReport gets a copy of each
+	// emergency report, until it returns nil.
+	GMLCsOptional     bool
+	OnEmergencyReport func(context.Context, location.Report) error
+
 	OnRecord              func(location.Record)
 	RecordLawfulIntercept bool
 	OnReportFailure       func(ops.ReportFailure)
@@ -99,6 +104,12 @@ func New(config Config) (*Engine, error) {
 	if err := config.validate(); err != nil {
 		return nil, err
 	}
+	if len(config.GMLCs) == 0 {
+		config.Machine.Emergency.ReportLateFix = true // it is off only for GMLCs that cannot take it
+		if config.OnEmergencyReport == nil {
+			config.Logger.Warn().Msg("there is no GMLC and the host takes no reports, so emergency calls are reported to nobody")
+		}
+	}
 	limits := config.Limits.WithDefaults()
 	e := &Engine{config: config, limits: limits, noisy: logs.Throttled(config.Logger), schedule: schedule.New((*UE).wake)}
 	e.callers.Rules, e.lastKnown.Capacity = &e.config.Machine.Emergency, limits.LastKnown
@@ -108,7 +119,7 @@ func New(config Config) (*Engine, error) {
 	e.gmlcChoice = e.Calls.NewDecision("choose-gmlc")
 	e.Reports = reporting.New(reporting.Config{
 		Sender: config.Network, GMLCs: config.GMLCs, Limits: &e.limits, LateFixes: config.Machine.Emergency.ReportLateFix,
-		OnFailure: e.reportFailed, Counters: &e.Counters, Log: config.Logger, Noisy: e.noisy,
+		ToHost: config.OnEmergencyReport, Calls: &e.Calls, OnFailure: e.reportFailed, Counters: &e.Counters, Log: config.Logger, Noisy: e.noisy,
 	})
 
 	machine := &e.config.Machine

@@ -37,6 +37,11 @@ func (e *Engine) Request(gmlc string, request *location.Request, responder Respo
 		e.refuse(gmlc, request, responder, now, location.UnauthorizedNetwork, "the GMLC may not use this client type")
 		return
 	}
+	e.admit(gmlc, request, responder, now)
+}
+
+// admit takes a request whose asker may use its client type.
+func (e *Engine) admit(gmlc string, request *location.Request, responder Responder, now time.Time) {
 	if err := e.config.Network.Check(*request); err != nil {
 		e.refuse(gmlc, request, responder, now, location.Unsupported, err.Error())
 		return

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"strings"
 
 	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
 	"github.com/mmelcs/mmelcs/location"
@@ -23,7 +24,7 @@ func (c *Config) validate() error {
 	if c.Machine.Emergency.ReportWithin < 0 {
 		problems = append(problems, errors.New("Emergency.ReportWithin is negative; leave it zero for no bound"))
 	}
-	if len(c.GMLCs) == 0 {
+	if len(c.GMLCs) == 0 && !c.GMLCsOptional {
 		problems = append(problems, errors.New("GMLCs: at least one is needed, to report emergency calls to"))
 	}
 	for i := range c.GMLCs {
@@ -38,6 +39,9 @@ func (c *Config) validate() error {
 
 func validateGMLC(g *gmlcs.GMLC) error {
 	var problems []error
+	if strings.EqualFold(g.Name, location.OwnHost) {
+		problems = append(problems, fmt.Errorf("the name %s stands for the host", location.OwnHost))
+	}
 	if g.Shapes>>(location.ScalableEllipsoid+1) != 0 {
 		problems = append(problems, errors.New("its Shapes hold a kind that does not exist; see location.Shapes"))
 	}

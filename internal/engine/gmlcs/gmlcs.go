@@ -59,7 +59,8 @@ func (g *GMLC) fit(report *location.Report) int {
 }
 
 // Best names the GMLC for a report (TS 23.271 9.1.17, step 5). An emergency call
-// always gets one; a UE's own report gets none if no GMLC may have value added clients.
+// always gets one, or the host if there is none. A UE's own report gets none if no GMLC
+// may have value added clients.
 func (l List) Best(report *location.Report) string {
 	best, bestFit := 0, 0
 	for i := range l {
@@ -69,6 +70,9 @@ func (l List) Best(report *location.Report) string {
 	}
 	if bestFit == 0 && !report.Event.IsEmergency() {
 		return ""
+	}
+	if len(l) == 0 {
+		return location.OwnHost
 	}
 	return l[best].Name
 }

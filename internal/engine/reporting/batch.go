@@ -6,6 +6,7 @@ import (
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/report/journal"
 	"github.com/mmelcs/mmelcs/internal/report/outbox"
+	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
 )
 
@@ -27,11 +28,24 @@ func (b *Batch) Report(ue Waiter, effect *fsm.Report) {
 		k.Counters.Incident("bad-identity", "")
 		k.Noisy.Warn().Err(err).Msg("the host gave a malformed identity, which the report cannot carry")
 	}
+	if entry.GMLC == location.OwnHost {
+		b.add(entry)
+		return
+	}
 	k.Sender.Identify(entry)
-	switch {
-	case effect.Receipt != 0: // its UE does not wait across a restart
+	if effect.Receipt != 0 { // its UE does not wait across a restart
 		k.receipts.expect(entry.Sequence, receipt{ue, effect.Receipt})
-	case k.journal != nil:
+		b.reports = append(b.reports, entry)
+		return
+	}
+	b.add(entry)
+	if k.ToHost != nil && entry.Report.Event.IsEmergency() {
+		b.add(&outbox.Entry{Sequence: k.lastKey.Add(1), GMLC: location.OwnHost, Copy: true, Report: entry.Report, Queued: entry.Queued})
+	}
+}
+
+func (b *Batch) add(entry *outbox.Entry) {
+	if b.keeper.journal != nil {
 		b.store(journal.PutReport(entry))
 	}
 	b.reports = append(b.reports, entry)
@@ -62,6 +76,6 @@ func (b *Batch) store(change ops.Change, err error) {
 func (b *Batch) Commit() {
 	b.keeper.journal.Apply(b.changes...)
 	for _, entry := range b.reports {
-		b.keeper.outbox.Add(entry)
+		b.keeper.outboxFor(entry).Add(entry)
 	}
 }

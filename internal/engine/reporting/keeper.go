@@ -1,11 +1,12 @@
-// Package reporting keeps each report from the step that makes it until a GMLC has
-// it, and each emergency call until it ends, in the store too if there is one.
+// Package reporting keeps each report from the step that makes it until a GMLC or the
+// host has it, and each emergency call until it ends, in the store too if there is one.
 package reporting
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"sync/atomic"
 
 	"github.com/rs/zerolog"
@@ -13,8 +14,10 @@ import (
 	"github.com/mmelcs/mmelcs/internal/base/logs"
 	"github.com/mmelcs/mmelcs/internal/engine/counters"
 	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
+	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/report/journal"
 	"github.com/mmelcs/mmelcs/internal/report/outbox"
+	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
 )
 
@@ -33,6 +36,9 @@ type Config struct {
 	Limits *ops.Limits
 	// LateFixes is outbox.Config.LateFixes.
 	LateFixes bool
+	// ToHost, if set, gets a copy of each emergency report, under the guard of Calls.
+	ToHost func(context.Context, location.Report) error
+	Calls  *hostcall.Guard
 	// OnFailure hears of each report that is given up. It must not block.
 	OnFailure func(ops.ReportFailure)
 
@@ -45,6 +51,8 @@ type Config struct {
 type Keeper struct {
 	Config
 	outbox      *outbox.Outbox
+	hostOutbox  *outbox.Outbox
+	hostCalls   *hostcall.Lanes[location.Identity]
 	journal     *journal.Journal
 	lastKey     atomic.Uint64
 	receipts    receipts
@@ -54,7 +62,7 @@ type Keeper struct {
 // New returns a keeper that stores nothing until Load.
 func New(config Config) *Keeper {
 	k := &Keeper{Config: config}
-	k.outbox = outbox.New(outbox.Config{
+	rules := outbox.Config{
 		Send:           k.send,
 		Done:           k.done,
 		Capacity:       k.Limits.Reports,
@@ -62,7 +70,13 @@ func New(config Config) *Keeper {
 		LateFixes:      k.LateFixes,
 		AttemptTimeout: k.Limits.ReportAttempt,
 		Lifetime:       k.Limits.ReportLifetime,
-	})
+	}
+	k.outbox = outbox.New(rules)
+	rules.Send = k.sendToHost
+	k.hostOutbox = outbox.New(rules)
+	if k.ToHost != nil {
+		k.hostCalls = hostLanes(*k.Calls, &config)
+	}
 	return k
 }
 
@@ -113,7 +127,10 @@ func (k *Keeper) Wake(gmlc string) { k.outbox.Wake(gmlc) }
 func (k *Keeper) Close(ctx context.Context) error {
 	flush, cancel := context.WithTimeout(ctx, k.Limits.ReportAttempt)
 	defer cancel()
+	var both sync.WaitGroup
+	both.Go(func() { k.hostOutbox.Close(flush) })
 	k.outbox.Close(flush)
+	both.Wait()
 	lastWrite, cancel := context.WithTimeout(context.WithoutCancel(ctx), k.Limits.HostCall)
 	defer cancel()
 	err := k.journal.Close(lastWrite)
@@ -125,7 +142,7 @@ func (k *Keeper) Close(ctx context.Context) error {
 
 // AddTo adds the backlogs and the store's state to status.
 func (k *Keeper) AddTo(status *ops.Status) {
-	for _, pending := range k.outbox.Pending() {
+	for _, pending := range append(k.hostOutbox.Pending(), k.outbox.Pending()...) {
 		if n := len(status.Outbox); n == 0 || status.Outbox[n-1].GMLC != pending.GMLC {
 			status.Outbox = append(status.Outbox, ops.Backlog{GMLC: pending.GMLC})
 		}

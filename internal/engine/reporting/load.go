@@ -13,9 +13,19 @@ func (k *Keeper) Load(store ops.Store) []journal.Call {
 	var contents journal.Contents
 	k.journal, contents = journal.Open(store, k.storeChanged)
 	k.lastKey.Store(contents.LastKey)
+	stranded := 0
 	for _, entry := range contents.Reports {
-		entry.GMLC = k.configuredGMLC(entry.GMLC, &entry.Report)
-		k.outbox.Add(entry)
+		if !entry.Copy && (entry.GMLC != location.OwnHost || k.ToHost == nil) {
+			entry.GMLC = k.configuredGMLC(entry.GMLC, &entry.Report)
+		}
+		if entry.GMLC == location.OwnHost && k.ToHost == nil && !entry.Copy {
+			stranded++
+			continue
+		}
+		k.outboxFor(entry).Add(entry)
+	}
+	if stranded > 0 {
+		k.Log.Error().Int("reports", stranded).Msg("emergency reports stay in the store until there is a GMLC or the host takes them")
 	}
 	for i := range contents.Calls {
 		call := &contents.Calls[i]

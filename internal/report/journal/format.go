@@ -30,6 +30,7 @@ type storedReport struct {
 	SessionID string `json:",omitzero"`
 	EndToEnd  uint32 `json:",omitzero"`
 	Report    location.Report
+	Copy      bool `json:",omitzero"`
 }
 
 // Contents is what a store held, oldest first.
@@ -65,7 +66,7 @@ func PutReport(e *outbox.Entry) (ops.Change, error) {
 	report := e.Report
 	dropMalformed(&report.Cell, &report.TAI)
 	report.Fix, report.Node = wellFormedFix(report.Fix), wellFormedNode(report.Node)
-	return put(e.Sequence, entry{Report: &storedReport{e.GMLC, e.Queued, e.SessionID, e.EndToEnd, report}})
+	return put(e.Sequence, entry{Report: &storedReport{e.GMLC, e.Queued, e.SessionID, e.EndToEnd, report, e.Copy}})
 }
 
 // PutCall returns the change that stores a call.
@@ -120,7 +121,7 @@ func (c *Contents) add(key uint64, value []byte) error {
 	case e.Report != nil:
 		r := e.Report
 		c.Reports = append(c.Reports, &outbox.Entry{
-			Sequence: key, GMLC: r.GMLC, Queued: r.Queued, Report: r.Report, SessionID: r.SessionID, EndToEnd: r.EndToEnd,
+			Sequence: key, GMLC: r.GMLC, Queued: r.Queued, Report: r.Report, SessionID: r.SessionID, EndToEnd: r.EndToEnd, Copy: r.Copy,
 			MaybeSent: true, // RFC 6733 5.5.4: nobody knows what left before the restart
 		})
 	case e.Call != nil:

@@ -15,6 +15,8 @@ type Entry struct {
 	Sequence uint64
 	GMLC     string
 	Report   location.Report
+	// Copy marks the host's copy of a report that a GMLC gets too.
+	Copy bool
 	// Queued is when the report was made. Add sets it if it is zero.
 	Queued time.Time
 
