@@ -47,8 +47,8 @@ relays:
     urls: # Dialled in turn. Default: none; it connects to listen.
       - sctp://127.0.0.3:3868
 
-# The location servers. With none up, an emergency call is reported with its cell
-# alone. Default: none.
+# The location servers. With none up and no cells, an emergency call is reported with
+# its cell alone. Default: none.
 esmlcs:
   - id: 1 # Its identity in LCS-AP and its Routing ID in S1AP, 0 to 255.
     urls: # Tried in turn.
@@ -60,6 +60,10 @@ esmlcs:
     tracking_areas: []
     client_types: []
 
+# A table of cell sites, such as cells.csv, for the built-in location server. That is
+# the only server, or the fallback after esmlcs. Default: none.
+cells: ""
+
 emergency:
   qos: # What is asked of the first fix.
     horizontal_metres: 50 # Or none. Rounded down to a step of TS 23.032.
@@ -67,7 +71,7 @@ emergency:
     vertical_requested: true # Ask for the altitude.
     response_time: delay-tolerant # Or low-delay.
     class: unspecified # Acts as best-effort. With assured, a fix that misses the accuracy is discarded.
-  report_within: 2s # Then the call is reported with what is at hand, and positioning goes on. Default: no bound.
+  report_within: 2s # Then the call is reported with what is at hand, and positioning goes on. Default: 2s with cells, otherwise none.
   report_late_fix: false # Send a fix that missed report_within in a second origination report.
   on_bearer: false # A call starts and ends with its dedicated bearer, not its attach or PDN connection.
   callback_number: false # A caller with no MSISDN gets 911 and 7 digits of the IMEI.

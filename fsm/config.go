@@ -100,8 +100,11 @@ type Emergency struct {
 	// ReportWithin bounds the GMLC's wait for news of a call. When it ends, the
 	// origination goes with the cell and the best estimate at hand. Positioning
 	// goes on, and its fix becomes the call's initial location. Zero waits for
-	// the positioning.
+	// the positioning, or with a built-in location server means 2 s.
 	ReportWithin time.Duration
+	// AwaitFix has a zero ReportWithin wait for the positioning even with a built-in
+	// location server.
+	AwaitFix bool
 	// ReportLateFix sends a fix that missed ReportWithin in a second origination
 	// report. Check that the GMLC takes one as an update.
 	ReportLateFix bool

@@ -27,9 +27,13 @@ type Config struct {
 	GMLCs []GMLC
 	// Relays are the Diameter agents through which GMLCs are reached.
 	Relays []Relay
-	// ESMLCs are dialled and kept connected. With none up, positioning fails,
-	// and emergency calls are reported with their cell alone.
+	// ESMLCs are dialled and kept connected. With none up and no Cells, positioning
+	// fails, and emergency calls are reported with their cell alone.
 	ESMLCs []ESMLC
+	// Cells is the built-in location server, from smlc.Open or smlc.New. It is the only
+	// server, or the fallback after ESMLCs. With it, Emergency.ReportWithin defaults
+	// to 2 s.
+	Cells CellServer
 
 	Emergency Emergency
 	Privacy   Privacy

@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/mmelcs/mmelcs/smlc"
 )
 
 func filePath(to *string) reader {
@@ -23,6 +25,31 @@ func filePath(to *string) reader {
 	}
 }
 
+func cellTable(to *Settings) reader {
+	return func(v value) {
+		var path string
+		if filePath(&path)(v); path == "" || !v.namesRegularFile(path) {
+			return
+		}
+		server, err := smlc.Open(path)
+		if err != nil {
+			v.fail("%s", err)
+			return
+		}
+		to.Cells, to.Config.Cells = server, server
+	}
+}
+
+// namesRegularFile fails for a pipe or a terminal, whose opening would block the host.
+func (v value) namesRegularFile(path string) bool {
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
+		v.fail("%s is not a regular file", path)
+		return false
+	}
+	return true
+}
+
 // pemFile is a file that the settings name.
 type pemFile struct {
 	named   value
@@ -32,13 +59,10 @@ type pemFile struct {
 
 func (f *pemFile) read(v value) {
 	f.named = v
-	if filePath(&f.path)(v); f.path == "" {
+	if filePath(&f.path)(v); f.path == "" || !v.namesRegularFile(f.path) {
 		return
 	}
-	// Opening a pipe or a terminal would block the host.
-	if info, err := os.Stat(f.path); err == nil && !info.Mode().IsRegular() {
-		v.fail("%s is not a regular file", f.path)
-	} else if content, err := readFile(f.path); err != nil {
+	if content, err := readFile(f.path); err != nil {
 		v.fail("%s", err)
 	} else {
 		// After a byte-order mark, the first PEM block would be skipped.

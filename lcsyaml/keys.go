@@ -1,6 +1,9 @@
 package lcsyaml
 
 import (
+	"strings"
+	"time"
+
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/ops"
 )
@@ -17,6 +20,7 @@ func allSettings(to *Settings) reader {
 			field{"gmlcs", list(&config.GMLCs, peers.gmlc)},
 			field{"relays", list(&config.Relays, peers.relay)},
 			field{"esmlcs", list(&config.ESMLCs, peers.esmlc)},
+			field{"cells", cellTable(to)},
 			field{"emergency", emergency(&config.Emergency)},
 			field{"privacy", privacy(&config.Privacy)},
 			field{"timers", timers(&config.Timers)},
@@ -35,12 +39,23 @@ func allSettings(to *Settings) reader {
 func emergency(to *lcs.Emergency) reader {
 	return section(
 		field{"qos", emergencyQoS(&to.QoS)},
-		field{"report_within", duration(&to.ReportWithin)},
+		field{"report_within", reportWithin(to)},
 		field{"report_late_fix", boolean(&to.ReportLateFix)},
 		field{"on_bearer", boolean(&to.OnBearer)},
 		field{"callback_number", boolean(&to.CallbackNumber)},
 		field{"target_reports_handover", boolean(&to.TargetReportsHandover)},
 	)
+}
+
+// reportWithin takes none, or a written zero, as no bound even with a cell table.
+func reportWithin(to *lcs.Emergency) reader {
+	return scalar(&to.ReportWithin, func(text string) (within time.Duration, err error) {
+		if !strings.EqualFold(text, "none") {
+			within, err = parseDuration(text)
+		}
+		to.AwaitFix = within == 0
+		return within, err
+	})
 }
 
 func privacy(to *lcs.Privacy) reader {

@@ -16,6 +16,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/mmelcs/mmelcs/lcs"
+	"github.com/mmelcs/mmelcs/smlc"
 )
 
 // maxFileOctets leaves room for some hundred thousand cells.
@@ -26,14 +27,17 @@ type Settings struct {
 	// Config is zero where the file is silent, which lcs.New reads as the default.
 	// Its Store, Logger and callbacks are left to the caller.
 	Config lcs.Config
+	// Cells is the server in Config.Cells, for the caller to Reload. It is nil if the
+	// file names no cell table.
+	Cells *smlc.Server
 	// StateDir is where the caller should keep Config.Store. Empty means no store.
 	StateDir string
 	// LogLevel is for the caller's Config.Logger. The default is info.
 	LogLevel zerolog.Level
 }
 
-// Load reads a file, and the TLS files that it names. Relative paths in it start
-// from its directory.
+// Load reads a file, and the cell table and TLS files that it names. Relative paths
+// in it start from its directory.
 //
 // It does not demand the required settings, which the caller may still fill in;
 // lcs.New does.
