@@ -1,5 +1,5 @@
-// Package per reads and writes the part of the aligned Packed Encoding Rules
-// (ITU-T X.691) that LCS-AP uses.
+// Package per reads and writes the part of the Packed Encoding Rules (ITU-T X.691)
+// that LCS-AP and LPPa use, which is aligned, and that LPP uses, which is not.
 //
 // A Reader and a Writer both keep their first error, so a codec states its
 // fields in order and checks once at the end. Whatever can fail takes the name

@@ -14,10 +14,15 @@ type Reader struct {
 	// field and err are joined only in Err, which keeps the small reads inlinable.
 	field string
 	err   error
+
+	unaligned bool
 }
 
 // NewReader returns a Reader over b. The slices that it returns may alias b.
 func NewReader(b []byte) Reader { return Reader{buf: b} }
+
+// NewUnalignedReader is NewReader for the variant that never pads.
+func NewUnalignedReader(b []byte) Reader { return Reader{buf: b, unaligned: true} }
 
 // Reset starts again on b. It is much quicker than assigning a NewReader.
 func (r *Reader) Reset(b []byte) { r.buf, r.pos, r.err = b, 0, nil }
@@ -84,7 +89,7 @@ func (r *Reader) Bool(field string) bool {
 func (r *Reader) Int(field string, lo, hi int64) int64 {
 	var offset uint32
 	switch span := uint64(hi - lo); {
-	case span < 255:
+	case span < 255 || r.unaligned:
 		offset = r.Bits(field, bits.Len64(span))
 	case span <= 65535:
 		offset = bigEndian(r.Octets(field, octetsFor(span)))
@@ -148,8 +153,11 @@ func (r *Reader) Index(field string, root int) int {
 	return root + addition
 }
 
-// Octets aligns and reads n octets.
+// Octets reads n octets, which start on a boundary in the aligned variant.
 func (r *Reader) Octets(field string, n int) []byte {
+	if r.unaligned {
+		return r.shiftedOctets(field, n)
+	}
 	start := (r.pos + 7) >> 3
 	end := start + n
 	if end > len(r.buf) {
@@ -160,11 +168,23 @@ func (r *Reader) Octets(field string, n int) []byte {
 	return r.buf[start:end:end]
 }
 
+func (r *Reader) shiftedOctets(field string, n int) []byte {
+	if r.pos+8*n > 8*len(r.buf) {
+		r.Fail(field, ErrTruncated)
+		return nil
+	}
+	octets := make([]byte, n)
+	for i := range octets {
+		octets[i] = byte(r.Bits(field, 8))
+	}
+	return octets
+}
+
 // OctetString reads an OCTET STRING with no size bound, or an open type. A
-// fragmented value is copied; any other aliases the input.
+// fragmented or unaligned value is copied; any other aliases the input.
 func (r *Reader) OctetString(field string) []byte {
 	// Nearly every value is short, and is read here without further calls.
-	if at := (r.pos + 7) >> 3; at < len(r.buf) && r.buf[at] < shortLimit {
+	if at := (r.pos + 7) >> 3; at < len(r.buf) && r.buf[at] < shortLimit && !r.unaligned {
 		if end := at + 1 + int(r.buf[at]); end <= len(r.buf) {
 			r.pos = 8 * end
 			return r.buf[at+1 : end : end]
@@ -217,7 +237,11 @@ func (r *Reader) length(field string) (n int, more bool) {
 
 // SkipAdditions skips the extension additions of a SEQUENCE whose extension
 // bit was set (X.691 19.7 to 19.9).
-func (r *Reader) SkipAdditions(field string) {
+func (r *Reader) SkipAdditions(field string) { r.Additions(field, nil) }
+
+// Additions is SkipAdditions, but gives take each addition that is present, with its
+// place after the extension marker. A group in double brackets is one addition.
+func (r *Reader) Additions(field string, take func(index int, value []byte)) {
 	var n int
 	if r.Bool(field) {
 		var more bool
@@ -227,13 +251,16 @@ func (r *Reader) SkipAdditions(field string) {
 	} else {
 		n = 1 + int(r.Bits(field, 6))
 	}
-	present := 0
-	for ; n > 0 && r.err == nil; n-- {
-		if r.Bool(field) {
-			present++
-		}
+	bitmap := *r
+	for range n {
+		r.Bool(field)
 	}
-	for ; present > 0 && r.err == nil; present-- {
-		r.OctetString(field)
+	for index := 0; index < n && r.err == nil; index++ {
+		if !bitmap.Bool(field) {
+			continue
+		}
+		if value := r.OctetString(field); take != nil && r.err == nil {
+			take(index, value)
+		}
 	}
 }

@@ -11,10 +11,16 @@ type Writer struct {
 	buf  []byte
 	free int // unused bits in the last octet
 	err  error
+
+	unaligned bool
 }
 
 // NewWriter returns a Writer that appends to dst.
 func NewWriter(dst []byte) Writer { return Writer{buf: dst} }
+
+// NewUnalignedWriter is NewWriter for the variant that never pads. It has no use for
+// Align, Open and Close: write an open type apart, and give it to OctetString.
+func NewUnalignedWriter(dst []byte) Writer { return Writer{buf: dst, unaligned: true} }
 
 // Bytes returns dst with what was written, padded to a whole octet. It is
 // meaningless after an error.
@@ -64,7 +70,7 @@ func (w *Writer) Int(field string, v, lo, hi int64) {
 	}
 	span, offset := uint64(hi-lo), uint64(v-lo)
 	n := bits.Len64(span)
-	if span >= 255 {
+	if span >= 255 && !w.unaligned {
 		octets := octetsFor(span)
 		if span > 65535 {
 			octets = octetsFor(offset)
@@ -98,14 +104,26 @@ func (w *Writer) Index(field string, v, root int) {
 	}
 }
 
-// Octets aligns and writes b with no length.
+// Octets writes b with no length, from a boundary in the aligned variant.
 func (w *Writer) Octets(b ...byte) {
+	if w.unaligned {
+		for _, octet := range b {
+			w.Bits(uint32(octet), 8)
+		}
+		return
+	}
 	w.free = 0
 	w.buf = append(w.buf, b...)
 }
 
 // OctetString writes an OCTET STRING with no size bound.
 func (w *Writer) OctetString(b []byte) {
+	if w.unaligned { // The variants have the same lengths and fragments.
+		var framed Writer
+		framed.OctetString(b)
+		w.Octets(framed.buf...)
+		return
+	}
 	start := w.Open()
 	w.Octets(b...)
 	w.setLength(start)

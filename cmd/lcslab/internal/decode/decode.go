@@ -18,6 +18,8 @@ var formats = []Format{
 	formatOf("nas", nasloc.Decode),
 	formatOf("s1ap", s1ap.Decode),
 	formatOf("slg", slg.Decode),
+	formatOf("lpp", decodeLPP),
+	formatOf("lppa", decodeLPPa),
 	formatOf("gad", location.ParseShape),
 	formatOf("velocity", location.ParseVelocity),
 }
@@ -66,11 +68,18 @@ func (f Format) JSON(input string) ([]byte, error) {
 			w.key("name").text(name)
 		}
 		if err == nil {
-			w.key("message").text(message.Type().Name())
+			w.key("message").text(nameOf(message))
 			w.members(message)
 		}
 	})
 	return w.out, err
+}
+
+func nameOf(message reflect.Value) string {
+	if named, ok := message.Interface().(interface{ messageName() string }); ok {
+		return named.messageName()
+	}
+	return message.Type().Name()
 }
 
 // ErrorJSON returns the object for an input that could not be read.

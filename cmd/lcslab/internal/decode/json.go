@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"cmp"
 	"encoding"
 	"encoding/hex"
 	"fmt"
@@ -71,7 +72,7 @@ func (w *writer) members(v reflect.Value) {
 		case field.Anonymous:
 			w.members(value)
 		default:
-			w.key(field.Name).value(value)
+			w.key(cmp.Or(field.Tag.Get("key"), field.Name)).value(value)
 		}
 	}
 }
