@@ -93,7 +93,9 @@ type entry struct {
 	line               uint32
 	decimetres         uint32
 	azimuth, beamwidth uint16 // in hundredths of a degree
-	hasAzimuth         bool
+	// weight decides between rows that name one cell.
+	weight     uint16
+	hasAzimuth bool
 	// shortened says that the MNC may have lost a leading zero.
 	shortened bool
 }

@@ -1,46 +1,254 @@
 package table
 
 import (
-	"encoding/csv"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
+	"slices"
+	"strings"
 
-	"github.com/mmelcs/mmelcs/location"
+	"github.com/mmelcs/mmelcs/internal/base/sheet"
 )
 
-// Read reads rows of mcc,mnc,cell,latitude,longitude,azimuth,range below a header.
+const (
+	maxCells = 5_000_000
+	// maxBad is how far the bad rows may outnumber the good.
+	maxBad = 100_000
+	// maxTitles is how many rows may stand above the table.
+	maxTitles = 100
+	// chunkSize lets the entries grow without being copied again and again.
+	chunkSize = 1 << 14
+	// A file is refused once it has one ambiguous row for this many good ones.
+	goodPerAmbiguous = 10
+)
+
+// Read reads a table as docs/reference/cells.md describes it. A row that it cannot use is
+// a warning. A file that has no cells, or two readings, is an error.
 func Read(in io.Reader) (*Table, error) {
-	rows, err := csv.NewReader(in).ReadAll()
+	rows, err := sheet.NewReader(in)
 	if err != nil {
 		return nil, err
 	}
-	var cells []Cell
-	for i, row := range rows {
-		if len(row) < 5 {
-			return nil, fmt.Errorf("line %d: too few columns", i+1)
-		}
-		if row[0] == "mcc" {
-			continue
-		}
-		var c Cell
-		err := c.ID.UnmarshalText([]byte(row[0] + "-" + row[1] + "/" + row[2]))
-		for j, target := range []*float64{&c.Site.Latitude, &c.Site.Longitude, &c.Azimuth.Value, &c.Range} {
-			if err == nil && 3+j < len(row) && row[3+j] != "" {
-				*target, err = strconv.ParseFloat(row[3+j], 64)
+	r := &reader{glossary: newGlossary(), others: map[string]int{}}
+	for {
+		row, err := rows.Next()
+		switch {
+		case errors.Is(err, io.EOF):
+			return r.finish()
+		case err != nil:
+			return nil, err
+		case r.bad > r.cells+maxBad:
+			return nil, fmt.Errorf("%w; more than %d rows are bad", r.firstBad, maxBad)
+		case r.layout != nil:
+			err = r.take(&row)
+		default:
+			if err = r.seek(&row); r.layout != nil {
+				rows.Separator = row.Separator
 			}
 		}
 		if err != nil {
-			return nil, fmt.Errorf("line %d: %w", i+1, err)
+			return nil, err
 		}
-		if len(row) > 5 && row[5] != "" {
-			c.Azimuth = location.Some(c.Azimuth.Value)
-		}
-		cells = append(cells, c)
 	}
-	if len(cells) == 0 {
+}
+
+// A reader is the state of one Read.
+type reader struct {
+	glossary glossary
+	layout   *layout // nil until the table starts
+	above    preamble
+
+	chunks [][]entry
+	cells  int
+	others map[string]int // how many rows each other radio has
+	notes
+
+	firstBad, firstAmbiguous error
+	bad, ambiguous           int
+}
+
+// A preamble is what stands above the table.
+type preamble struct {
+	rows []title
+	// commented is a header that starts with #. It counts only if the rows fit it.
+	commented     *layout
+	commentedLine int
+}
+
+// A title is a row above the table, and the reason that the table does not start there.
+type title struct {
+	line, fields, known int
+	wordy               bool
+	fault               error
+}
+
+// seek looks for the start of the table.
+func (r *reader) seek(row *sheet.Row) error {
+	named, known := r.glossary.header(row)
+	lack := named.lack()
+	switch commented := r.above.commented; {
+	case row.Hashed && lack == nil:
+		r.above.commented, r.above.commentedLine = named, row.Line
+		return nil
+	case lack == nil:
+		r.adopt(named, row.Line)
+		return nil
+	case commented != nil && (row.Width == commented.width || len(row.Fields) == commented.fields) && starts(commented, row) == nil:
+		r.adopt(commented, r.above.commentedLine)
+		return r.take(row)
+	case row.Hashed:
+		return nil
+	}
+	t := title{line: row.Line, fields: len(row.Fields), known: known, wordy: !strings.ContainsAny(row.Fields[0], "0123456789")}
+	switch bare := positional(row); {
+	case known >= 2:
+		t.fault = lack
+	case bare == nil:
+		t.fault = fmt.Errorf("%d columns and no header; want a header, mcc,mnc,cell,latitude,longitude or cell,latitude,longitude", t.fields)
+	default:
+		if t.fault = starts(bare, row); t.fault == nil {
+			return r.startBare(bare, row)
+		}
+	}
+	if r.above.rows = append(r.above.rows, t); len(r.above.rows) > maxTitles {
+		return r.above.fault()
+	}
+	return nil
+}
+
+// starts says why a row cannot be the first of a table with this layout.
+func starts(l *layout, row *sheet.Row) error {
+	rec := record{layout: l, row: row}
+	if otherRadio(rec.text(radio)) != "" {
+		return nil
+	}
+	_, err := rec.entry()
+	return err
+}
+
+// startBare starts a table that has no header, unless it has one that was not understood.
+func (r *reader) startBare(l *layout, row *sheet.Row) error {
+	for _, t := range r.above.rows {
+		if t.known >= 2 {
+			return r.above.fault()
+		}
+		if t.wordy && t.fields == l.fields {
+			return fmt.Errorf("line %d: a header must name the cell, latitude and longitude, and these titles are not known", t.line)
+		}
+		r.leaveOut(t.line, t.fault)
+	}
+	r.layout = l
+	return r.take(row)
+}
+
+// fault explains a file with no table, by the row that looks most like a header.
+func (p *preamble) fault() error {
+	if len(p.rows) == 0 {
+		return errors.New("the file holds no cells")
+	}
+	t := slices.MaxFunc(p.rows, func(a, b title) int { return cmp.Compare(max(a.known, 1), max(b.known, 1)) })
+	return fmt.Errorf("line %d: %w", t.line, t.fault)
+}
+
+func (r *reader) adopt(l *layout, line int) {
+	r.layout = l
+	for _, doubt := range l.doubts {
+		r.warn(line, "%s", doubt)
+	}
+}
+
+// take reads a row of the table.
+func (r *reader) take(row *sheet.Row) error {
+	if row.Hashed && r.layout.uses(0) {
+		return nil
+	}
+	rec := record{layout: r.layout, row: row}
+	if other := otherRadio(rec.text(radio)); other != "" {
+		r.others[other]++
+		return nil
+	}
+	e, err := rec.entry()
+	switch {
+	case row.Hashed && err != nil:
+		if rec.text(latitude) != "" && rec.text(longitude) != "" && isNumbered(row.Fields[0]) {
+			r.leaveOut(row.Line, err)
+		}
+		return nil
+	case err != nil:
+		// Files that were joined end to end each bring their header.
+		if named, _ := r.glossary.header(row); named.lack() == nil {
+			r.adopt(named, row.Line)
+		} else {
+			r.leaveOut(row.Line, err)
+		}
+		return nil
+	case row.Hashed:
+		if name := row.Fields[0]; name == "#" || strings.HasPrefix(name, "# ") {
+			r.warn(row.Line, "the row is left out as a comment; if %.40q is a name, put it in quotes", name)
+			return nil
+		} else if !isNumbered(name) {
+			rec.doubt(`%.40q is taken as a name; a comment has a space after its #`, name)
+		}
+		e.weight = hashed
+	}
+	for _, remark := range rec.remarks {
+		r.warn(row.Line, "%s", remark)
+	}
+	return r.add(e)
+}
+
+// isNumbered reports whether a name is like "#1 Shaft".
+func isNumbered(name string) bool { return len(name) > 1 && sheet.IsDigits(name[1:2]) }
+
+func (r *reader) add(e entry) error {
+	if r.cells == maxCells {
+		return fmt.Errorf("the file has more than %d cells; keep only your networks' rows", maxCells)
+	}
+	if r.cells%chunkSize == 0 {
+		r.chunks = append(r.chunks, make([]entry, 0, min(r.cells, chunkSize)))
+	}
+	last := &r.chunks[len(r.chunks)-1]
+	*last = append(*last, e)
+	r.cells++
+	return nil
+}
+
+func (r *reader) leaveOut(line int, cause error) {
+	r.warn(line, "the row is left out: %v", cause)
+	if r.bad++; r.firstBad == nil {
+		r.firstBad = fmt.Errorf("line %d: %w", line, cause)
+	}
+	if errors.Is(cause, errBareCommas) || errors.Is(cause, errBareHex) {
+		if r.ambiguous++; r.firstAmbiguous == nil {
+			r.firstAmbiguous = fmt.Errorf("line %d: %w", line, cause)
+		}
+	}
+}
+
+func (r *reader) finish() (*Table, error) {
+	switch {
+	case r.layout == nil:
+		return nil, r.above.fault()
+	case r.ambiguous > 0 && r.ambiguous*goodPerAmbiguous >= r.cells:
+		return nil, r.firstAmbiguous
+	case r.cells == 0 && r.firstBad != nil:
+		return nil, fmt.Errorf("%w; no row gives a cell", r.firstBad)
+	case r.cells == 0 && len(r.others) > 0:
+		return nil, fmt.Errorf("the file holds no cells of LTE, but only %s", tally(r.others))
+	case r.cells == 0:
 		return nil, errors.New("the file holds no cells")
 	}
-	return New(cells)
+	entries := slices.Concat(r.chunks...)
+	r.chunks = nil
+	sortEntries(entries)
+	entries, err := r.mergeRepeats(entries)
+	if err != nil {
+		return nil, err
+	}
+	warnings := r.list()
+	if len(r.others) > 0 {
+		warnings = append(warnings, "rows of other radios are left out: "+tally(r.others))
+	}
+	return &Table{entries: entries, Warnings: warnings}, nil
 }
