@@ -36,6 +36,10 @@ type Config struct {
 	// for a UE's own report. An empty name refuses the UE's report. If the
 	// function is nil, every name is empty and nothing is refused.
 	ChooseGMLC func(location.Report) string
+	// CellEstimate is set if the node has a built-in location server. It returns what a
+	// cell alone gives, which has no shape if the cell is unknown, and must not block.
+	// Any positioning then starts again when its server is lost, not only an emergency's.
+	CellEstimate func(location.Cell) location.Fix
 
 	// KeepCalls adds the effects KeepCall and ForgetCall.
 	KeepCalls bool

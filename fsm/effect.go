@@ -64,6 +64,8 @@ type StartPositioning struct {
 	UE    mmeadapter.UE
 	// Retry says that the last server was lost, so another is better.
 	Retry bool
+	// Within is what is left of T3x01.
+	Within time.Duration
 }
 
 // AbortPositioning aborts a transaction at the location server.

@@ -71,6 +71,8 @@ type emergency struct {
 	// initial and latest are the first and the newest fix of the call, and earlier is
 	// the UE's last one before it.
 	initial, latest, earlier *location.Fix
+	// latestIn is the ID of the UE's cell when latest was made.
+	latestIn uint64
 	// target is where the call was handed over to, if this side reports that.
 	reportsTarget    bool
 	target           location.Node
@@ -101,7 +103,7 @@ func (c *emergency) callerUnknown(m *Machine, _ signal) bool {
 func (c *emergency) markOverdue(*Machine, signal) { c.overdue = true }
 
 func (c *emergency) noteFix(m *Machine, s signal) {
-	if c.latest = s.fix; c.initial == nil {
+	if c.latest, c.latestIn = s.fix, m.ue.Cell.ID; c.initial == nil {
 		if c.initial = s.fix; c.state == awaitingEnd {
 			c.keep(m)
 		}
@@ -146,7 +148,10 @@ func (c *emergency) forget(m *Machine, _ signal) {
 // catchUp sends what the GMLC is still owed: the origination, or the fix that an
 // early one could not wait for.
 func (c *emergency) catchUp(m *Machine, s signal) {
-	switch c.latest = cmp.Or(s.estimate(), c.latest); {
+	if fix := s.estimate(); fix != nil {
+		c.latest, c.latestIn = fix, m.ue.Cell.ID
+	}
+	switch {
 	case !c.reported:
 		c.originate(m, s)
 	case c.owesFix && c.latest != nil && c.latest != c.told:
@@ -166,7 +171,7 @@ func (c *emergency) originate(m *Machine, s signal) {
 	first := c.report(m, location.EmergencyOrigination)
 	// The cell chooses the GMLC, so one that the UE has just left beats none.
 	first.Report.Cell, first.Report.Fix.PositioningData = m.ue.Cell, s.methods()
-	if c.told = c.latest; m.config.Emergency.ReportWithin > 0 {
+	if c.told = c.latest; m.config.Emergency.ReportWithin > 0 || m.config.CellEstimate != nil {
 		c.told = m.atHand(c.earlier)
 	}
 	if c.told != nil {

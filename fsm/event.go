@@ -132,7 +132,18 @@ const (
 type Positioned struct {
 	ID      PositioningID
 	Outcome PositioningOutcome
-	Fix     location.Fix
+	// ByCell says that the estimate holds only while the UE is in Fix.Cell. If the UE has
+	// left it, Config.CellEstimate of the new cell takes its place.
+	ByCell bool
+	Fix    location.Fix
+}
+
+// Progressed offers a positioning's best estimate so far, for an emergency that cannot
+// wait for its end. The members are as in Positioned.
+type Progressed struct {
+	ID     PositioningID
+	ByCell bool
+	Fix    location.Fix
 }
 
 // DialogueOutcome is how a UE answered an operation.

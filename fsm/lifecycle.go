@@ -72,7 +72,7 @@ func (m *Machine) observe(ue *mmeadapter.UE) {
 		m.stopAwaitingAbort()
 		m.gone(mmeadapter.Gone{})
 		m.settle()
-		m.lastKnown = nil
+		m.lastKnown, m.progress = nil, nil
 	}
 	m.ue, m.stale, m.cellLeft, m.observed = *ue, false, false, m.now.UnixNano()
 	m.reconsider()

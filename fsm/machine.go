@@ -25,6 +25,8 @@ type Machine struct {
 
 	// lastKnown came with the last look-up or request.
 	lastKnown *location.Fix
+	// progress outlives its positioning, which may fail before a call is reported.
+	progress *Progressed
 
 	procedures  []procedure
 	call        *emergency

@@ -1,6 +1,7 @@
 package fsm
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/mmelcs/mmelcs/location"
@@ -22,6 +23,7 @@ var positioningTable = newTable("positioning", "TS 23.271 9.1.15", []row[ps]{
 	{from{awaitingResponse}, on{answered}, ps.dataHeld, nil, awaitingDelivery, "9.2.6 step 4"},
 	{from{awaitingResponse}, on{answered}, nil, ps.passResponseOn, ended, "8"},
 	{from{awaitingDelivery}, on{reached}, nil, ps.deliverHeld, ended, "9.2.6 step 4"},
+	{from{awaitingResponse}, on{expired}, ps.cellWillDo, ps.settleForCell, ended, "TS 29.171 8.2"},
 	{from{awaitingResponse}, on{expired}, nil, ps.timeOut, ended, "TS 29.171 8.2"},
 	{from{awaitingUE, awaitingCell, awaitingResponse, awaitingDelivery}, on{unreached}, nil, ps.giveUp, same, "3"},
 	{from{awaitingResponse}, on{failed}, nil, ps.abortAndFail, ended, "9.4.3a"},
@@ -105,13 +107,16 @@ func (p *positioning) askServer(m *Machine, _ signal) {
 		p.deadline = m.now.Add(t3x01)
 	}
 	p.id = PositioningID(m.nextID())
-	p.timer = m.startTimer(p, max(p.deadline.Sub(m.now), 0))
-	m.emit(StartPositioning{ID: p.id, Order: p.placed.order, UE: m.ue, Retry: retry})
+	left := max(p.deadline.Sub(m.now), 0)
+	p.timer = m.startTimer(p, left)
+	m.emit(StartPositioning{ID: p.id, Order: p.placed.order, UE: m.ue, Retry: retry, Within: left})
 }
 
-// serverLost holds if an emergency still has time for another server.
+// serverLost holds if there is still time for another server. An emergency may ask one,
+// and so may any order that the built-in server takes.
 func (p *positioning) serverLost(m *Machine, s signal) bool {
-	return s.estimate() == nil && s.server == ServerLost && p.placed.owner.rank() == rankEmergency && m.now.Before(p.deadline)
+	mayMoveOn := p.placed.owner.rank() == rankEmergency || m.config.CellEstimate != nil && !p.placed.order.Assistance
+	return s.estimate() == nil && s.server == ServerLost && mayMoveOn && m.now.Before(p.deadline)
 }
 
 func (p *positioning) startAgain(m *Machine, _ signal) {
@@ -152,6 +157,16 @@ func (p *positioning) finishAssistance(m *Machine) {
 	}
 	m.dequeue(p.placed)
 	m.send(signal{to: p.placed.owner, trigger: succeeded, own: true})
+}
+
+func (p *positioning) cellWillDo(m *Machine, _ signal) bool {
+	return m.cellEstimateFor(&p.placed.order) != nil
+}
+
+// settleForCell ends the wait for a server that began its work and never finished.
+func (p *positioning) settleForCell(m *Machine, _ signal) {
+	m.emit(AbortPositioning{ID: p.id, TimedOut: true})
+	p.passResponseOn(m, signal{fix: m.cellEstimateFor(&p.placed.order)})
 }
 
 func (p *positioning) timeOut(m *Machine, s signal) {
@@ -205,6 +220,9 @@ func (e Positioned) apply(m *Machine) {
 	p, fix := m.positioning, &e.Fix
 	if p != nil && p.placed.order.Assistance {
 		fix.Shape = location.Shape{}
+	}
+	if p != nil && m.outdated(fix, e.ByCell) {
+		fix = cmp.Or(m.cellEstimateFor(&p.placed.order), fix)
 	}
 	// An LMF may answer from what it has stored, and then gives the age in minutes.
 	if fix.Time.IsZero() || m.now.Sub(fix.Time) < time.Minute {

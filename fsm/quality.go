@@ -1,8 +1,6 @@
 package fsm
 
 import (
-	"time"
-
 	"github.com/mmelcs/mmelcs/location"
 )
 
@@ -73,19 +71,4 @@ func tailor(made *location.Fix, own bool, order *Order) (location.Fix, failure) 
 	}
 	fix.Shape = shape
 	return fix, failure{}
-}
-
-// stillNear is how long a fix from before a call is worth more to a rescuer than
-// none. It goes with its age.
-const stillNear = 10 * time.Minute
-
-// atHand returns the best estimate for an emergency that cannot wait for a new one.
-func (m *Machine) atHand(stored *location.Fix) *location.Fix {
-	if m.call != nil && m.call.latest != nil {
-		return m.call.latest
-	}
-	if stored != nil && m.now.Sub(stored.Time) <= stillNear {
-		return stored
-	}
-	return nil
 }

@@ -22,15 +22,20 @@ const (
 	lastResort = lossesPerESMLC - 1
 )
 
-// Position implements engine.Network.
+// Position implements engine.Network. The built-in server comes after the E-SMLCs that
+// may still answer, but before a silent one if it has the cell.
 func (s *esmlcSide) Position(ue *engine.UE, start fsm.StartPositioning) (engine.Transaction, fsm.PositioningOutcome) {
 	if err := start.UE.Cell.Validate(); err != nil || start.UE.Cell.NR {
 		s.engine.Fault("bad-cell", "").Msg("the host gave no valid E-UTRA cell for a UE, so it cannot be positioned")
 		return nil, fsm.NoCell
 	}
+	fallback, covered := s.builtIn.Serves(&start.Order), s.builtIn.Covers(&start)
 	var avoid *esmlc.Link
 	var lost *front.Losses[uint8]
 	if last, ok := ue.LastTransaction().(*transaction); ok && start.Retry {
+		if fallback && last.failed.Load() {
+			return s.positionBuiltIn(ue, &start), fsm.ServerAnswered
+		}
 		avoid, lost = last.link, last.losses.Inherit()
 		lost.Add(avoid.ID(), max(1, int(last.blame.Load())))
 	}
@@ -42,26 +47,35 @@ func (s *esmlcSide) Position(ue *engine.UE, start fsm.StartPositioning) (engine.
 	}
 	for {
 		link := choose(lastResort)
-		if link == nil {
+		if link == nil && !covered {
 			link = choose(lossesPerESMLC)
+		}
+		if link == nil && fallback {
+			return s.positionBuiltIn(ue, &start), fsm.ServerAnswered
 		}
 		if link == nil {
 			s.engine.Count("no-esmlc", "")
 			return nil, fsm.NoServer
 		}
 		t := &transaction{
-			side: s, ue: ue, link: link, id: start.ID, correlation: sls.CorrelationID(s.correlation.Add(1)),
-			urgent: start.Order.Client == location.ClientEmergency, losses: lost,
+			address: s.newAddress(ue, start.ID, link.ID()), link: link, losses: lost,
+			urgent: start.Order.Client == location.ClientEmergency, fallback: fallback, covered: covered,
 		}
 		if t.open(&start) != nil {
 			refused = append(refused, link)
 			continue
 		}
-		if len(s.config.ESMLCs) > 1 {
+		if covered || t.urgent && len(s.config.ESMLCs) > 1 {
 			t.silence = s.engine.WatchSilence(&start.Order, t.leaveIfSilent)
 		}
 		return t, fsm.ServerAnswered
 	}
+}
+
+func (s *esmlcSide) positionBuiltIn(ue *engine.UE, start *fsm.StartPositioning) engine.Transaction {
+	routingID := s.spareRoutingID()
+	to := s.newAddress(ue, start.ID, routingID.Value)
+	return s.builtIn.Position(ue, start, &to, routingID.Set)
 }
 
 // turnsAway reports whether a cause speaks of the E-SMLC and not of the UE, so
@@ -81,7 +95,7 @@ func (t *transaction) canMoveOn(limit int) bool {
 // leaveIfSilent gives up an E-SMLC that has said nothing, so that the machine asks
 // another. It reports false while there is no better one.
 func (t *transaction) leaveIfSilent() (settled bool) {
-	if !t.canMoveOn(lastResort) {
+	if !t.covered && !t.canMoveOn(lastResort) {
 		return false
 	}
 	if server := t.side.servers[t.link.ID()]; server.withdraw(t, true) {

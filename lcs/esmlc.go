@@ -180,11 +180,15 @@ func (s *esmlcSide) complete(link *esmlc.Link, response *sls.LocationResponse) {
 	if !response.Aborted && response.Fix.Shape.IsZero() && turnsAway(response.Cause) {
 		outcome = ops.OutcomeUnavailable
 		link.TurnedAway()
-		if t.blame.Store(lossesPerESMLC); t.canMoveOn(lossesPerESMLC) {
+		if t.blame.Store(lossesPerESMLC); t.fallback || t.canMoveOn(lossesPerESMLC) {
 			result.Outcome = fsm.ServerLost
 		}
 	} else {
 		link.Answered()
+		if t.fallback && response.Fix.Shape.IsZero() {
+			t.failed.Store(true)
+			result.Outcome = fsm.ServerLost
+		}
 	}
 	t.count(outcome)
 	t.ue.Deliver(result)

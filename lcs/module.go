@@ -9,11 +9,13 @@ package lcs
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine"
 	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
 	"github.com/mmelcs/mmelcs/internal/front"
+	"github.com/mmelcs/mmelcs/internal/front/builtin"
 	"github.com/mmelcs/mmelcs/internal/link/transport"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -32,6 +34,8 @@ type Module struct {
 	tap    front.Tap // nil without Config.Tap
 	gmlcs  *gmlcSide
 	esmlcs *esmlcSide
+	// builtIn is nil without Config.Cells.
+	builtIn *builtin.Runner
 }
 
 // network is the Module as the engine sees it, a front.End: SLs, SLg and NAS.
@@ -51,7 +55,12 @@ type network struct {
 func New(config Config, host mmeadapter.Host) (*Module, error) {
 	m := &Module{config: config, host: host}
 	m.esmlcs, m.gmlcs = &esmlcSide{Module: m}, &gmlcSide{Module: m}
-	if err := m.engine.Attach("lcs", network{m, m.esmlcs, m.gmlcs, &ueSide{m}}, m.config.forEngine(host)); err != nil {
+	settings := m.config.forEngine(host)
+	var err error
+	if m.builtIn, err = builtin.NewRunner(config.Cells, &m.engine, &settings, builtin.Result.ForEPS); err != nil {
+		return nil, fmt.Errorf("lcs: %w", err)
+	}
+	if err := m.engine.Attach("lcs", network{m, m.esmlcs, m.gmlcs, &ueSide{m}}, settings); err != nil {
 		return nil, err
 	}
 	return m, nil
@@ -112,7 +121,11 @@ func (c *Config) transport() transport.Options {
 }
 
 // Status returns the state of the links, the work under way and the counters.
-func (m *Module) Status() ops.Status { return m.engine.Status() }
+func (m *Module) Status() ops.Status {
+	status := m.engine.Status()
+	m.builtIn.AddTo(&status)
+	return status
+}
 
 // ListenURLs returns Config.Listen as bound, with the real port in place of 0.
 func (m *Module) ListenURLs() []string {

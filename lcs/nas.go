@@ -2,7 +2,6 @@ package lcs
 
 import (
 	"context"
-	"encoding/binary"
 	"fmt"
 
 	"github.com/mmelcs/mmelcs/fsm"
@@ -11,7 +10,6 @@ import (
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/nasloc"
-	"github.com/mmelcs/mmelcs/sls"
 )
 
 // ueSide turns effects into NAS messages.
@@ -62,15 +60,9 @@ func (m *Module) receiveNAS(ue *engine.UE, encoded []byte) {
 	}
 	switch message := message.(type) {
 	case *nasloc.LPP:
-		t, _ := ue.Transaction().(*transaction)
-		m.relayUplink(ue, message.Uplink && t != nil && t.routes(message.RoutingID), fsm.LPP, message.Payload)
+		to := addressOf(ue)
+		m.relayUplink(ue, message.Uplink && to != nil && to.routes(message.RoutingID), fsm.LPP, message.Payload)
 	case *nasloc.Dialogue:
 		m.dialogues().Receive(ue, message)
 	}
-}
-
-// routes reports whether a UE's routing identifier is this transaction's
-// (TS 24.171 5.3.2.1). A UE has only one, so a missing identifier is no obstacle.
-func (t *transaction) routes(routingID []byte) bool {
-	return len(routingID) == 0 || len(routingID) == 4 && sls.CorrelationID(binary.BigEndian.Uint32(routingID)) == t.correlation
 }

@@ -24,9 +24,8 @@ func (m *Module) Post(event mmeadapter.Event) {
 	case mmeadapter.UplinkLPPa:
 		routingID, pdu := event.RoutingID, bytes.Clone(event.PDU)
 		m.engine.Uplink(event.Handle, false, func(ue *engine.UE) {
-			// The Routing ID names only the E-SMLC (TS 36.413 9.2.3.33).
-			t, _ := ue.Transaction().(*transaction)
-			m.relayUplink(ue, t != nil && t.link.ID() == routingID, fsm.LPPa, pdu)
+			to := addressOf(ue)
+			m.relayUplink(ue, to != nil && to.routingID == routingID, fsm.LPPa, pdu)
 		})
 	case mmeadapter.UplinkNonUELPPa:
 		m.esmlcs.relayFromENB(&event)
@@ -42,7 +41,7 @@ func (m *Module) relayUplink(ue *engine.UE, addressed bool, protocol fsm.Protoco
 		m.engine.Count("stray-uplink", "")
 		return
 	}
-	ue.Step(fsm.Uplink{Payload: fsm.Payload{Positioning: ue.Transaction().(*transaction).id, Protocol: protocol, PDU: pdu}})
+	ue.Step(fsm.Uplink{Payload: fsm.Payload{Positioning: addressOf(ue).id, Protocol: protocol, PDU: pdu}})
 }
 
 // takeBack tells the machine of a message that the eNB could not deliver. A lost
@@ -52,8 +51,8 @@ func (m *Module) takeBack(ue *engine.UE, encoded []byte) {
 	message, _ := nasloc.Decode(encoded) // the host may post those of other procedures too
 	switch message := message.(type) {
 	case *nasloc.LPP:
-		if t, _ := ue.Transaction().(*transaction); t != nil && !message.Uplink && t.routes(message.RoutingID) {
-			sent := fsm.SendDownlink{Payload: fsm.Payload{Positioning: t.id, Protocol: fsm.LPP, PDU: message.Payload}}
+		if to := addressOf(ue); to != nil && !message.Uplink && to.routes(message.RoutingID) {
+			sent := fsm.SendDownlink{Payload: fsm.Payload{Positioning: to.id, Protocol: fsm.LPP, PDU: message.Payload}}
 			ue.Step(fsm.DownlinkFailed{Sent: sent, Failure: fsm.NotDelivered})
 		}
 	case *nasloc.Dialogue:

@@ -1,8 +1,6 @@
 package lcs
 
 import (
-	"context"
-	"encoding/binary"
 	"sync/atomic"
 	"time"
 
@@ -12,7 +10,6 @@ import (
 	"github.com/mmelcs/mmelcs/internal/link/esmlc"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
-	"github.com/mmelcs/mmelcs/nasloc"
 	"github.com/mmelcs/mmelcs/ops"
 	"github.com/mmelcs/mmelcs/sls"
 )
@@ -20,17 +17,18 @@ import (
 // transaction is one location request at an E-SMLC. It stays on the association
 // that it started on (TS 29.171 6.2).
 type transaction struct {
-	side        *esmlcSide
-	ue          *engine.UE
-	link        *esmlc.Link
-	losses      *front.Losses[uint8]
-	silence     *engine.Silence
-	started     time.Time
-	id          fsm.PositioningID
-	correlation sls.CorrelationID
+	address
+	link    *esmlc.Link
+	losses  *front.Losses[uint8]
+	silence *engine.Silence
+	started time.Time
 	// blame is how many losses its end counts for, if that is more than one.
 	blame  atomic.Int32
 	urgent bool
+	// fallback says that the built-in server takes the order, and covered that it has the cell.
+	fallback, covered bool
+	// failed says that the E-SMLC did its work and found nothing, as the next would.
+	failed atomic.Bool
 	// heard, under the server's lock, says that the E-SMLC has sent something for it.
 	heard bool
 }
@@ -94,15 +92,6 @@ func locationRequest(id sls.CorrelationID, start *fsm.StartPositioning) *sls.Loc
 		request.APDUs = append(request.APDUs, pdu)
 	}
 	return request
-}
-
-// Downlink implements engine.Transaction.
-func (t *transaction) Downlink(ctx context.Context, payload *fsm.Payload) error {
-	if payload.Protocol == fsm.LPPa {
-		return t.side.host.SendLPPa(ctx, t.ue.Handle(), t.link.ID(), payload.PDU)
-	}
-	routingID := binary.BigEndian.AppendUint32(nil, uint32(t.correlation))
-	return t.side.sendNAS(ctx, t.ue, &nasloc.LPP{RoutingID: routingID, Payload: payload.PDU})
 }
 
 // Uplink implements engine.Transaction. send counts a failure, and the E-SMLC's

@@ -47,14 +47,13 @@ func emergency(to *lcs.Emergency) reader {
 	)
 }
 
-// reportWithin takes none, or a written zero, as no bound even with a cell table.
+// reportWithin takes none as no bound, even with a cell table.
 func reportWithin(to *lcs.Emergency) reader {
-	return scalar(&to.ReportWithin, func(text string) (within time.Duration, err error) {
-		if !strings.EqualFold(text, "none") {
-			within, err = parseDuration(text)
+	return scalar(&to.ReportWithin, func(text string) (time.Duration, error) {
+		if to.AwaitFix = strings.EqualFold(text, "none"); to.AwaitFix {
+			return 0, nil
 		}
-		to.AwaitFix = within == 0
-		return within, err
+		return parseDuration(text)
 	})
 }
 

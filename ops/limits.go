@@ -44,7 +44,8 @@ type Limits struct {
 	// ReportsInFlight bounds the reports that await one GMLC's answer: 64.
 	ReportsInFlight int
 	// ServerSilence is how long a location server may say nothing at all about an
-	// emergency's positioning, before another is asked: 8 s.
+	// emergency's positioning, or with a cell table about any, before another is
+	// asked: 8 s.
 	ServerSilence time.Duration
 	// Reclaim is how long after a restart the host has to say that a stored
 	// emergency call is still up, before it is reported as released: 5 s.

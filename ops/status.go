@@ -29,6 +29,16 @@ type Status struct {
 	Positionings []PositioningCount
 	Reports      []ReportCount
 	Incidents    []Incident
+	// UnknownCells names the latest 100 cells in which a UE was to be positioned, and
+	// that the built-in server's table still lacks.
+	UnknownCells []UnknownCell `json:",omitempty"`
+}
+
+// UnknownCell counts the positionings in a cell that the table lacks, but for those of
+// lawful intercept.
+type UnknownCell struct {
+	Cell  location.Cell
+	Count uint64
 }
 
 // Interface is the 3GPP interface that a link carries. Its value is the word that
@@ -97,7 +107,7 @@ const (
 // PositioningCount counts the positionings at one E-SMLC or LMF that ended alike.
 // A procedure may take several, or share one.
 type PositioningCount struct {
-	// Peer is as in Link.
+	// Peer is as in Link, or "built-in".
 	Peer    string
 	Outcome Outcome
 	Count   uint64

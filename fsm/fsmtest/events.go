@@ -13,6 +13,7 @@ var events = map[string]func(*subject, *args) fsm.Event{
 	"host":       (*subject).fromHost,
 	"request":    (*subject).request,
 	"positioned": (*subject).positioned,
+	"progressed": (*subject).progressed,
 	"looked-up": func(u *subject, a *args) fsm.Event {
 		return fsm.LookedUp{ID: pick(a, "look-up", u.lookUps), UE: u.host, LastKnown: u.lastKnown}
 	},
@@ -106,7 +107,23 @@ func (u *subject) positioned(a *args) fsm.Event {
 	e.Fix.Shape = a.fix()
 	a.enum("accuracy", &e.Fix.Accuracy)
 	e.Fix.PositioningData = []byte(a.text("methods", ""))
+	e.ByCell = a.inCell(&e.Fix)
 	return e
+}
+
+func (u *subject) progressed(a *args) fsm.Event {
+	e := fsm.Progressed{ID: pick(a, "positioning", u.positionings), Fix: location.Fix{Shape: a.fix()}}
+	e.ByCell = a.inCell(&e.Fix)
+	return e
+}
+
+// inCell reports whether a fix rests on a cell, which it then names.
+func (a *args) inCell(fix *location.Fix) bool {
+	id := a.number("in-cell", 0)
+	if id != 0 {
+		fix.Cell = cell(id)
+	}
+	return id != 0
 }
 
 func (u *subject) payload(a *args) fsm.Payload {

@@ -111,6 +111,15 @@ func cell(id int) location.Cell {
 	return location.Cell{PLMN: location.PLMN{MCC: "001", MNC: "01"}, ID: uint64(id)}
 }
 
+// cellEstimate puts cell N at latitude 50+N, and knows none from 9 on.
+func cellEstimate(in location.Cell) (fix location.Fix) {
+	if in.ID < 9 {
+		centre := location.Coordinates{Latitude: 50 + float64(in.ID)}
+		fix.Shape, _ = location.NewShape(location.Geometry{Kind: location.Circle, Coordinates: centre, Uncertainty: 1000})
+	}
+	return fix
+}
+
 func (r *run) configure(a *args) {
 	if r.current != nil {
 		a.fail("config must come before any UE is used")
@@ -140,6 +149,9 @@ func (r *run) configure(a *args) {
 	a.flag("no-last-known", &c.Privacy.NoLastKnown)
 	if a.has("no-gmlc") {
 		c.ChooseGMLC = func(location.Report) string { return "" }
+	}
+	if a.has("built-in") {
+		c.CellEstimate = cellEstimate
 	}
 	c.DeferredPerUE = a.number("deferred-per-ue", c.DeferredPerUE)
 	c.OriginatingPerMinute = a.number("originating-per-minute", c.OriginatingPerMinute)

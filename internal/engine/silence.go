@@ -8,18 +8,19 @@ import (
 	"github.com/mmelcs/mmelcs/location"
 )
 
-// Silence times how long a location server has said nothing about an emergency's
-// positioning. A nil one times nothing.
+// Silence times how long a location server has said nothing about a positioning.
+// A nil one times nothing.
 type Silence struct {
 	mu    sync.Mutex
 	timer *time.Timer // nil once stopped
 }
 
-// WatchSilence returns nil unless order is an emergency's. It then calls leave each
-// time that the server has had long enough, until leave reports that the matter is
-// settled: the server was left, or has spoken. leave must not call Stop.
+// WatchSilence returns nil unless order is an emergency's, or there is a built-in server
+// to fall back on. It then calls leave each time that the server has had long enough,
+// until leave reports that the matter is settled: the server was left, or has spoken.
+// leave must not call Stop.
 func (e *Engine) WatchSilence(order *fsm.Order, leave func() (settled bool)) *Silence {
-	if order.Client != location.ClientEmergency {
+	if order.Client != location.ClientEmergency && e.config.Machine.CellEstimate == nil {
 		return nil
 	}
 	s, patience := new(Silence), e.patience(order)

@@ -61,6 +61,9 @@ func (ue *UE) LastTransaction() Transaction { return ue.last }
 // Deliver queues an event. Any goroutine may call it, and it does not block.
 func (ue *UE) Deliver(event fsm.Event) { ue.submit(input{event: event}) }
 
+// Do queues a task for the UE's turn, as Deliver does an event.
+func (ue *UE) Do(task func(*UE)) { ue.submit(input{task: task}) }
+
 // Relay is Deliver for a payload, which is dropped if too many wait.
 func (ue *UE) Relay(event fsm.Event) { ue.submit(input{event: event, relayed: true}) }
 
