@@ -128,7 +128,7 @@ var errUplinkSentDown = errors.New("lcstest: an uplink NAS message was sent to a
 func (u *UE) lppAnswerer(request *nasloc.LPP) func() error {
 	respond, silent := u.sub.AnswerLPP, u.sub.IgnoreLPP || !u.sub.SupportsLPP
 	if respond == nil {
-		respond = lppsamples.AnswerLPP
+		respond = u.host.truth(u.sub).AnswerLPP
 	}
 	return func() (err error) {
 		if silent {
@@ -164,8 +164,7 @@ func (h *Host) SendLPPa(ctx context.Context, handle mmeadapter.Handle, routingID
 	if s.AnswerLPPa != nil {
 		answer = s.AnswerLPPa(pdu)
 	} else {
-		s.learnCell()
-		answer = lppsamples.AnswerLPPa(pdu, s.Cell, s.TAI)
+		answer = h.truth(s).AnswerLPPa(pdu)
 	}
 	if len(answer) > 0 {
 		ue.ifAttached(func() { err = ue.uplinkLPPa(routingID, answer) })

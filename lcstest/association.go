@@ -28,6 +28,8 @@ type job struct {
 	cancel  context.CancelFunc
 	// answered has one channel for each sls.PayloadType.
 	answered [2]chan struct{}
+	// estimator is set for a plan with a Server. Only the association's reader uses it.
+	estimator *estimator
 }
 
 func (a *association) serve() {
@@ -64,6 +66,9 @@ func (a *association) take(message sls.Message) {
 	switch m := message.(type) {
 	case *sls.ConnectionOriented:
 		if j := a.find(m.CorrelationID); j != nil && m.Payload <= sls.LPPa {
+			if j.estimator != nil {
+				j.estimator.receive(m)
+			}
 			select {
 			case j.answered[m.Payload] <- struct{}{}:
 			default:
@@ -81,7 +86,7 @@ func (a *association) take(message sls.Message) {
 
 func (a *association) start(request *sls.LocationRequest, plan Plan) {
 	ctx, cancel := context.WithCancel(context.Background())
-	j := &job{request, plan, cancel, [2]chan struct{}{make(chan struct{}, 1), make(chan struct{}, 1)}}
+	j := &job{request, plan, cancel, [2]chan struct{}{make(chan struct{}, 1), make(chan struct{}, 1)}, nil}
 	a.finish(a.find(request.CorrelationID))
 	a.mu.Lock()
 	room := len(a.jobs) < maxJobs
@@ -95,11 +100,19 @@ func (a *association) start(request *sls.LocationRequest, plan Plan) {
 		_ = a.send(&sls.LocationResponse{CorrelationID: request.CorrelationID, Cause: sls.CauseOverload})
 		return
 	}
+	if plan.Server != nil {
+		a.estimate(ctx, j)
+		return
+	}
 	a.server.workers.Go(func() { a.run(ctx, j) })
 }
 
 func (a *association) abort(abort *sls.LocationAbort) {
 	j := a.find(abort.CorrelationID)
+	if j != nil && j.estimator != nil {
+		j.estimator.abort()
+		return
+	}
 	if j == nil || j.plan.OnAbort == AbortIgnore || !a.finish(j) || j.plan.OnAbort == AbortSilent {
 		return
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
+	"github.com/mmelcs/mmelcs/smlc"
 )
 
 // HostConfig describes a Host. The zero value is a host with no UE.
@@ -20,6 +21,8 @@ type HostConfig struct {
 	// AnswerNonUELPPa replaces the eNBs' answer to an OTDOA Information Request. It
 	// returns nil to send nothing.
 	AnswerNonUELPPa func(enb location.ENB, request []byte) []byte
+	// Cells says where the UEs' cells are. A cell that it lacks is looked for in LabPositions.
+	Cells *smlc.Server
 	// Keep is how many downlinks each UE remembers. 0 is DefaultKeep; negative is none.
 	Keep   int
 	Tracer *Tracer

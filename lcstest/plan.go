@@ -7,6 +7,7 @@ import (
 	"github.com/mmelcs/mmelcs/internal/sim/lppsamples"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/sls"
+	"github.com/mmelcs/mmelcs/smlc"
 )
 
 // Plan is how an ESMLC serves one request: it exchanges payloads, waits for Delay and
@@ -24,6 +25,9 @@ type Plan struct {
 	// Fix is sent as it is, in place of the cell's position.
 	Fix     location.Fix
 	OnAbort AbortBehaviour
+	// Server computes the position, as it would inside an MME. Of the other members only
+	// Delay then counts. It has no assistance data.
+	Server *smlc.Server
 }
 
 // Step is one payload for the UE or its eNB.

@@ -29,8 +29,14 @@ type Subscriber struct {
 	Consent      ConsentBehaviour
 	ConsentDelay time.Duration
 
+	// Position is where the UE really is, and what it and its eNB measure. The default
+	// is a spot inside its cell: see HostConfig.Cells.
+	Position location.Optional[location.Coordinates]
+	// Indoors makes the UE answer a request for its GNSS fix with an error.
+	Indoors bool
+
 	// IgnoreLPP silences the UE, as does the lack of SupportsLPP, and IgnoreLPPa its
-	// eNB. Otherwise they answer the requests of an E-CID positioning.
+	// eNB. Otherwise they answer the requests of an E-CID or GNSS positioning.
 	IgnoreLPP, IgnoreLPPa bool
 	// AnswerLPP and AnswerLPPa replace those answers. They return nil to send nothing,
 	// and may call the host and the UE.

@@ -3,7 +3,6 @@ package smlc
 import (
 	"time"
 
-	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/front/builtin"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/smlc/internal/estimate"
@@ -24,17 +23,7 @@ func (l locator) Cell(id location.Cell) (builtin.Result, bool) {
 }
 
 func (l locator) Begin(request builtin.Request, link builtin.Link) builtin.Session {
-	result, found := l.Cell(request.UE.Cell)
-	if !found {
-		link.Note(builtin.Incident{Name: "unknown-cell", Message: "the cell is not in the table", Cell: request.UE.Cell})
-	}
-	link.Finish(result)
-	return finished{}
+	s := &session{server: l.server, link: link, order: request.Order, deadline: time.Now().Add(request.Within)}
+	s.begin(&request)
+	return s
 }
-
-// finished is a session that needed no exchange.
-type finished struct{}
-
-func (finished) Receive(fsm.Protocol, []byte) {}
-func (finished) Abort()                       {}
-func (finished) Close()                       {}

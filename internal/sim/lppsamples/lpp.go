@@ -3,7 +3,10 @@
 // measurements in them are fixed.
 package lppsamples
 
-import "github.com/mmelcs/mmelcs/internal/wire/per"
+import (
+	"github.com/mmelcs/mmelcs/internal/wire/lpp"
+	"github.com/mmelcs/mmelcs/internal/wire/per"
+)
 
 // The alternatives of LPP-MessageBody.
 const (
@@ -14,11 +17,6 @@ const (
 	requestLocationInformation
 	provideLocationInformation
 )
-
-var lppNames = [...]string{
-	"RequestCapabilities", "ProvideCapabilities", "RequestAssistanceData", "ProvideAssistanceData",
-	"RequestLocationInformation", "ProvideLocationInformation", "Abort", "Error",
-}
 
 const (
 	physicalCell = 101
@@ -50,27 +48,15 @@ func (h lppHeader) start() per.Writer {
 }
 
 func readLPP(message []byte) (h lppHeader, ok bool) {
-	const field = "LPP-Message"
-	r := per.NewReader(message)
-	hasTransaction, hasSequence, hasAck, hasBody := r.Bool(field), r.Bool(field), r.Bool(field), r.Bool(field)
-	if !hasTransaction || !hasBody || r.Bits(field, 2) != 0 {
-		return h, false
-	}
-	h.byDevice, h.transaction, h.end = r.Bool(field), uint8(r.Bits(field, 8)), r.Bool(field)
-	if hasSequence {
-		r.Bits(field, 8)
-	}
-	if hasAck && r.Bits(field, 2)&0b10 != 0 {
-		r.Bits(field, 8)
-	}
-	h.body = r.Bits(field, 5)
-	return h, r.Err() == nil && int(h.body) < len(lppNames)
+	m, _ := lpp.Decode(message) // The header is enough.
+	t := m.Transaction.Value
+	return lppHeader{t.ByDevice, t.Number, m.End, uint32(m.Kind - lpp.RequestCapabilities)}, m.Transaction.Set && m.Kind != lpp.NoBody
 }
 
 // LPPLabel names an LPP message for people.
 func LPPLabel(message []byte) string {
-	if h, ok := readLPP(message); ok {
-		return "LPP " + lppNames[h.body]
+	if m, err := lpp.Decode(message); m.Kind != lpp.NoBody || err == nil && m.Acknowledges.Set {
+		return "LPP " + m.Kind.String()
 	}
 	return "LPP"
 }
