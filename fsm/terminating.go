@@ -59,13 +59,23 @@ func (m *Machine) startTerminating(r *requester, lastKnown *location.Fix, deferr
 // needsNoFix is false for an initial location that is not there yet: the next fix of
 // the call is it.
 func (t *terminating) needsNoFix(m *Machine, _ signal) bool {
-	return t.request.Type == location.NotificationOnly || t.request.Type == location.Initial && (m.call == nil || m.call.initial != nil)
+	return t.request.Type == location.NotificationOnly || t.request.Type == location.Initial && (m.call == nil || m.call.initial != nil) ||
+		t.hasRecentFix(m)
+}
+
+// hasRecentFix holds if the last known location is as new and as good as the client asks.
+func (t *terminating) hasRecentFix(m *Machine) bool {
+	r, fix := &t.request, t.lastKnown
+	return r.MaxAge > 0 && r.Type != location.Initial && fix != nil && m.now.Sub(fix.Time) <= r.MaxAge &&
+		fix.Shape.Meets(r.QoS) && (!r.Velocity || !fix.Velocity.IsZero()) && t.answerOf(m, fix, false).Result == location.Success
 }
 
 func (t *terminating) answerWithoutPositioning(m *Machine, _ signal) {
 	switch {
 	case t.request.Type == location.NotificationOnly:
 		t.finish(m, location.Answer{Result: location.Success})
+	case t.hasRecentFix(m):
+		t.finish(m, t.answerOf(m, t.lastKnown, false))
 	case m.call == nil:
 		t.finish(m, noInitialLocation.answer())
 	default:

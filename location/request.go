@@ -1,5 +1,7 @@
 package location
 
+import "time"
+
 // Type is the kind of location that a client asks for (TS 29.172 7.4.2).
 type Type uint8
 
@@ -29,6 +31,10 @@ type Request struct {
 	// report, if the UE cannot be reached now.
 	DelayedReporting bool     `json:",omitzero"`
 	Deferred         Deferred `json:",omitzero"`
+	// MaxAge lets a last known location that is no older, and is as good as the request
+	// asks, answer it without positioning. Consent still comes first. SLg does not
+	// carry it.
+	MaxAge time.Duration `json:",omitzero"`
 }
 
 // Procedure returns the procedure that the request's type calls for.

@@ -42,6 +42,10 @@ func validateRequest(r *location.Request) error {
 		return errors.New("an accuracy is a code from 0 to 127, not metres")
 	case r.QoS.ResponseTime > location.DelayTolerant || r.QoS.Class > location.Assured:
 		return errors.New("the response time or the QoS class does not exist")
+	case location.Identity{MSISDN: r.Client.Number}.Validate() != nil:
+		return errors.New("the client's number is not 1 to 15 digits")
+	case r.MaxAge < 0:
+		return errors.New("the maximum age is negative")
 	case r.Shapes>>(location.ScalableEllipsoid+1) != 0:
 		return errors.New("the shapes hold a kind that does not exist")
 	}

@@ -156,7 +156,7 @@ func (s *search) handOverIf(usable func() bool) bool {
 	defer e.mu.Unlock()
 	// If the deadline has answered already, the input is empty and the UE only tidies up.
 	if s.decided.CompareAndSwap(false, true) {
-		if s.event.Request.Type == location.CurrentOrLastKnown {
+		if s.event.Request.Type == location.CurrentOrLastKnown || s.event.Request.MaxAge > 0 {
 			s.event.LastKnown = e.lastKnown.Find(&s.event.UE)
 		}
 		s.input, s.handedOver = input{event: &s.event, search: s}, true

@@ -36,6 +36,13 @@ func (e *Engine) await(ctx context.Context, request location.Request) (location.
 		return answer, nil
 	case <-ctx.Done():
 		return location.Answer{}, ctx.Err()
+	case <-e.closed:
+	}
+	select {
+	case answer := <-answered:
+		return answer, nil
+	default: // the host has held this UE up past the end of Close
+		return location.Answer{Result: location.Overloaded, Reason: ErrClosed.Error()}, nil
 	}
 }
 

@@ -37,7 +37,9 @@ func (k *Keeper) sendToHost(ctx context.Context, entry *outbox.Entry) error {
 		func(context.Context) error { return k.ToHost(ctx, report) }, func(err error) { result <- err })
 	select {
 	case err := <-result:
-		if err != nil {
+		if errors.Is(err, outbox.ErrUnreachable) {
+			return outbox.ErrUnreachable
+		} else if err != nil {
 			return errNotAccepted // the host's own error is its code, and the guard has logged it
 		}
 		return nil

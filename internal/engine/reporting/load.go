@@ -15,7 +15,7 @@ func (k *Keeper) Load(store ops.Store) []journal.Call {
 	k.lastKey.Store(contents.LastKey)
 	stranded := 0
 	for _, entry := range contents.Reports {
-		if !entry.Copy && (entry.GMLC != location.OwnHost || k.ToHost == nil) {
+		if !entry.Copy {
 			entry.GMLC = k.configuredGMLC(entry.GMLC, &entry.Report)
 		}
 		if entry.GMLC == location.OwnHost && k.ToHost == nil && !entry.Copy {
@@ -38,6 +38,9 @@ func (k *Keeper) Load(store ops.Store) []journal.Call {
 // configuredGMLC finds an emergency report a GMLC, if its own has left the
 // configuration since it was stored.
 func (k *Keeper) configuredGMLC(name string, report *location.Report) string {
+	if name == location.OwnHost && k.ToHost != nil {
+		return name // a GMLC that was added since must not get the end of a call alone
+	}
 	if gmlc := k.GMLCs.Find(name); gmlc != nil {
 		return gmlc.Name
 	}
