@@ -6,8 +6,9 @@
  * that is readable it takes messages: commands, which it completes by id, and
  * notices. The library never calls the host.
  *
- * Threads    Any thread may call any function, holding any lock. Only mmelcs_open
- *            and mmelcs_close wait. One thread at a time takes from a module.
+ * Threads    Any thread may call any function, holding any lock. Only mmelcs_open,
+ *            mmelcs_close and the two that replace the cell table wait. One thread at a
+ *            time takes from a module.
  *
  * Ownership  What the host passes in stays the host's: the library copies it before
  *            it returns. What a taken message points to is the library's, and is
@@ -37,7 +38,7 @@ extern "C" {
 #endif
 
 /* The interface's version: major * 1000 + minor. A minor version only adds. */
-#define MMELCS_VERSION 1001
+#define MMELCS_VERSION 1002
 
 /* A `size` lies between these, and does not end inside a field. */
 #define MMELCS_MIN_SIZE 16
@@ -57,7 +58,8 @@ enum {
     MMELCS_ERR_STALE = -5,    /* The command is overdue, completed or unknown. Harmless. */
     MMELCS_ERR_UNDONE = -6,   /* The module has closed, but left something undone. */
     MMELCS_ERR_FORKED = -7,   /* The process has forked since it loaded the library. */
-    MMELCS_ERR_INTERNAL = -8  /* The call met a fault in the library, or a wild pointer. */
+    MMELCS_ERR_INTERNAL = -8, /* The call met a fault in the library, or a wild pointer. */
+    MMELCS_ERR_BUSY = -9      /* Since 1.2. Too many answers are yet to be taken. */
 };
 
 typedef struct mmelcs_error {
@@ -246,6 +248,113 @@ typedef struct mmelcs_event {
     mmelcs_enb enb;
 } mmelcs_event;
 
+/* ---- The host's own requests and cells. All since 1.2. ---- */
+
+enum { /* mmelcs_request.client_type. Emergency and lawful intercept skip consent. */
+    MMELCS_CLIENT_VALUE_ADDED = 0,
+    MMELCS_CLIENT_EMERGENCY = 1,
+    MMELCS_CLIENT_OPERATOR = 2, /* Never shown to the user, who so counts as silent. */
+    MMELCS_CLIENT_LAWFUL_INTERCEPT = 3
+};
+
+enum { /* mmelcs_request.privacy (TS 23.271 table A.1) */
+    /* As VERIFY_REFUSE_ON_SILENCE, or NOT_ALLOWED with privacy.refuse_without_indicator. */
+    MMELCS_PRIVACY_UNSPECIFIED = 0,
+    MMELCS_PRIVACY_ALLOWED = 1,
+    MMELCS_PRIVACY_NOTIFY = 2,
+    MMELCS_PRIVACY_VERIFY_ALLOW_ON_SILENCE = 3,
+    MMELCS_PRIVACY_VERIFY_REFUSE_ON_SILENCE = 4,
+    MMELCS_PRIVACY_NOT_ALLOWED = 5
+};
+
+enum { /* mmelcs_request.location_type */
+    MMELCS_LOCATION_CURRENT = 0,
+    MMELCS_LOCATION_CURRENT_OR_LAST_KNOWN = 1,
+    MMELCS_LOCATION_INITIAL = 2 /* The first fix of an emergency call. */
+};
+
+enum { /* mmelcs_request.flags */
+    MMELCS_REQUEST_LOW_DELAY = 0x01,
+    MMELCS_REQUEST_ASSURED = 0x02, /* Fail rather than miss the accuracy. */
+    MMELCS_REQUEST_ALTITUDE = 0x04,
+    MMELCS_REQUEST_VELOCITY = 0x08,
+    MMELCS_REQUEST_HIGH_PRIORITY = 0x10
+};
+
+/* Only `identity` is required. */
+typedef struct mmelcs_request {
+    uint32_t size;
+    uint32_t flags;
+    uint64_t tag; /* The host's own. It comes back in the answer. */
+    mmelcs_identity identity;
+    uint32_t client_type;
+    uint32_t privacy;
+    uint32_t location_type;
+    uint32_t horizontal_m; /* The accuracy that is wanted, or 0 for any. */
+    uint32_t vertical_m;   /* Likewise. It implies MMELCS_REQUEST_ALTITUDE. */
+    uint32_t reserved;
+    uint64_t max_age_ms;   /* A last known location that is no older will do. */
+    char client_name[256]; /* UTF-8, which the user is shown. */
+} mmelcs_request;
+
+enum { /* mmelcs_position.flags */
+    MMELCS_POSITION_HAS_RADIUS = 0x01,
+    MMELCS_POSITION_HAS_ALTITUDE = 0x02,
+    MMELCS_POSITION_HAS_VELOCITY = 0x04,
+    MMELCS_POSITION_MISSES_ACCURACY = 0x08
+};
+
+/* An estimate, as the circle that covers it. `estimate` has its exact shape. */
+typedef struct mmelcs_position {
+    uint32_t size;
+    uint32_t flags;
+    double latitude; /* WGS 84 degrees, positive to the north and the east. */
+    double longitude;
+    double radius_m;   /* Infinite without HAS_RADIUS. */
+    double altitude_m; /* Above the WGS 84 ellipsoid. */
+    double altitude_uncertainty_m;
+    double speed_m_per_s;
+    uint32_t bearing;              /* Degrees clockwise from north. */
+    uint32_t confidence;           /* In per cent, or 0 if it is unknown. */
+    int64_t time_ms;               /* When it was made, in Unix time. */
+    mmelcs_bytes estimate;         /* TS 23.032 octets. */
+    mmelcs_bytes positioning_data; /* The methods, in aligned PER (TS 29.171 7.4.13). */
+} mmelcs_position;
+
+enum { /* mmelcs_answer.result. It is never 0. */
+    MMELCS_RESULT_LOCATED = 1,
+    MMELCS_RESULT_DENIED = 2,
+    MMELCS_RESULT_UNKNOWN_UE = 3,
+    MMELCS_RESULT_UNREACHABLE = 4, /* Detached, suspended, or deaf to paging. */
+    MMELCS_RESULT_BUSY = 5,        /* A limit is reached. Try again later. */
+    MMELCS_RESULT_FAILED = 6,
+    MMELCS_RESULT_UNSUPPORTED = 7 /* The request is malformed, as with a wrong digit. */
+};
+
+typedef struct mmelcs_answer {
+    uint32_t size;
+    uint32_t result;
+    uint64_t tag;
+    mmelcs_cell cell;                /* The serving cell, or zero. */
+    const mmelcs_position *position; /* NULL if there is none. */
+} mmelcs_answer;
+
+enum { /* mmelcs_site.flags */
+    MMELCS_SITE_HAS_AZIMUTH = 0x01 /* Without it, the cell covers all directions. */
+};
+
+/* Where a cell's antenna stands, and what it covers. Angles are in degrees. */
+typedef struct mmelcs_site {
+    uint32_t size;
+    uint32_t flags;
+    mmelcs_cell cell;
+    double latitude;
+    double longitude;
+    double azimuth;   /* Clockwise from north. */
+    double beamwidth; /* Between the half-power points, or 0 if it is unknown. */
+    double range_m;   /* Within which it serves nearly all its UEs, or 0 if unknown. */
+} mmelcs_site;
+
 /* ---- Messages: from the module to the host ---- */
 
 enum { /* mmelcs_report.event (TS 29.172 7.4.20) */
@@ -258,7 +367,7 @@ enum { /* mmelcs_report.event (TS 29.172 7.4.20) */
     MMELCS_REPORT_DELAYED = 6
 };
 
-/* A report to a GMLC. */
+/* A report to a GMLC, or to the host. */
 typedef struct mmelcs_report {
     uint32_t size;
     uint32_t event;
@@ -266,6 +375,7 @@ typedef struct mmelcs_report {
     mmelcs_cell cell;
     mmelcs_tai tai;
     mmelcs_bytes estimate; /* TS 23.032 octets; empty if there is none. */
+    const mmelcs_position *position; /* Since 1.2. NULL if there is none. */
 } mmelcs_report;
 
 /* A finished procedure, for charging and audit. No string is NULL. The first four are
@@ -330,6 +440,11 @@ enum {
     /* handle, ue, node, flags. Reply with report_handover. A failure or no reply in
      * time leaves the decision to the configuration. */
     MMELCS_COMMAND_DECIDE_HANDOVER = 9,
+    /* Since 1.2. report, [node]: an emergency call has started, has a late fix (a second
+     * origination), was handed over or has ended. Complete it once the report is safe. It
+     * comes again after a failure, a timeout or a restart, and holds up only the later
+     * reports of its handset. */
+    MMELCS_COMMAND_EMERGENCY_REPORT = 10,
 
     /* level, text: one JSON object, with no identity or position. */
     MMELCS_NOTICE_LOG = 101,
@@ -337,7 +452,9 @@ enum {
     /* report, gmlc, text (why), [node]: the module has given up on a report. */
     MMELCS_NOTICE_REPORT_FAILED = 103,
     /* text: what was left undone, or "". The last message, after mmelcs_shutdown. */
-    MMELCS_NOTICE_SHUT_DOWN = 104
+    MMELCS_NOTICE_SHUT_DOWN = 104,
+    /* Since 1.2. answer, text (why it failed, or ""): one for each mmelcs_locate. */
+    MMELCS_NOTICE_ANSWER = 105
 };
 
 enum { /* mmelcs_message.flags */
@@ -372,6 +489,7 @@ typedef struct mmelcs_message {
     const mmelcs_record *record;
     const mmelcs_ciphering_set *const *sets;
     uint64_t set_count;
+    const mmelcs_answer *answer; /* Since 1.2. */
 } mmelcs_message;
 
 enum { /* mmelcs_reply.outcome */
@@ -399,7 +517,7 @@ typedef struct mmelcs_reply {
 typedef uint64_t mmelcs_module;
 
 /* mmelcs_options.wants: the messages that the host takes, besides the first four
- * commands and SHUT_DOWN. A bit that the library does not know is an error. */
+ * commands, ANSWER and SHUT_DOWN. A bit that the library does not know is an error. */
 enum {
     MMELCS_WANT_NON_UE_LPPA = 0x01,
     MMELCS_WANT_REFRESH_CELL = 0x02, /* Sent only if the YAML also asks for it. */
@@ -408,7 +526,11 @@ enum {
     MMELCS_WANT_DECIDE_HANDOVER = 0x10,
     MMELCS_WANT_LOG = 0x20,
     MMELCS_WANT_RECORDS = 0x40,
-    MMELCS_WANT_FAILED_REPORTS = 0x80
+    MMELCS_WANT_FAILED_REPORTS = 0x80,
+    MMELCS_WANT_EMERGENCY_REPORTS = 0x100, /* Since 1.2. */
+    /* Since 1.2. Start the built-in server with an empty table, for mmelcs_set_cells, if
+     * the YAML names none. */
+    MMELCS_WANT_OWN_CELLS = 0x200
 };
 
 /* Set exactly one of `path` and `yaml`. */
@@ -464,6 +586,21 @@ int32_t mmelcs_take(mmelcs_module module, mmelcs_message *message, mmelcs_error 
 /* Completes a taken command, at once or later, and in any order. After
  * MMELCS_ERR_ARGUMENT the command is still open. */
 int32_t mmelcs_complete(mmelcs_module module, const mmelcs_reply *reply, mmelcs_error *error);
+
+/* Since 1.2. Copies a request to locate a UE, and returns. It passes through the same
+ * consent, limits and record as a GMLC's. After MMELCS_OK exactly one MMELCS_NOTICE_ANSWER
+ * follows, before any MMELCS_NOTICE_SHUT_DOWN. */
+int32_t mmelcs_locate(mmelcs_module module, const mmelcs_request *request, mmelcs_error *error);
+
+/* Since 1.2. Reads the YAML's `cells` file again, and returns the number of cells. Bad rows
+ * go to the log. After an error the table is as it was. Positioning goes on meanwhile, but
+ * the caller waits, so read a large table on another thread than the loop's. */
+int32_t mmelcs_reload_cells(mmelcs_module module, mmelcs_error *error);
+
+/* Since 1.2. Replaces the whole table with a copy of an array of at most 2^24 sites, each
+ * with its `size` set. It waits as mmelcs_reload_cells does. A site that is malformed or
+ * listed twice is named in the error, and the table is then as it was. */
+int32_t mmelcs_set_cells(mmelcs_module module, const mmelcs_site *sites, uint64_t count, mmelcs_error *error);
 
 /* Fills *status, whose size the host has set. */
 int32_t mmelcs_get_status(mmelcs_module module, mmelcs_status *status, mmelcs_error *error);

@@ -23,6 +23,12 @@ GROWS(mmelcs_message, set_count, 184);
 GROWS(mmelcs_reply, report_handover, 280);
 GROWS(mmelcs_options, yaml, 16);
 GROWS(mmelcs_status, notices_dropped, 104);
+GROWS(mmelcs_report, position, 112); // 1.2, as are those below
+GROWS(mmelcs_message, answer, 192);
+GROWS(mmelcs_request, client_name, 104);
+GROWS(mmelcs_position, positioning_data, 88);
+GROWS(mmelcs_answer, position, 32);
+GROWS(mmelcs_site, range_m, 56);
 
 int main()
 {

@@ -7,9 +7,11 @@ import "C"
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/mmelcs/mmelcs/capi/internal/mailbox"
+	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -118,6 +120,16 @@ func (h *host) chooseGMLC(report location.Report) string {
 	return h.consult(message{kind: C.MMELCS_COMMAND_CHOOSE_GMLC, fill: func(l *loan, out *C.mmelcs_message) {
 		out.report = l.report(&report)
 	}}).gmlc
+}
+
+func (h *host) emergencyReport(ctx context.Context, report location.Report) error {
+	err := h.ask(ctx, message{kind: C.MMELCS_COMMAND_EMERGENCY_REPORT, fill: func(l *loan, out *C.mmelcs_message) {
+		l.reportWithNode(&report, out)
+	}}).err
+	if errors.Is(err, mailbox.ErrClosed) {
+		return outbox.ErrUnreachable // so that mmelcs_close does not wait for its own caller
+	}
+	return err
 }
 
 func (h *host) decideHandover(handover lcs.Handover) bool {

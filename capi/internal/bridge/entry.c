@@ -52,6 +52,21 @@ int32_t mmelcs_complete(mmelcs_module module, const mmelcs_reply *reply, mmelcs_
     return forked ? refuse_child(error) : mmelcsGoComplete(module, (mmelcs_reply *)reply, error);
 }
 
+int32_t mmelcs_locate(mmelcs_module module, const mmelcs_request *request, mmelcs_error *error)
+{
+    return forked ? refuse_child(error) : mmelcsGoLocate(module, (mmelcs_request *)request, error);
+}
+
+int32_t mmelcs_reload_cells(mmelcs_module module, mmelcs_error *error)
+{
+    return forked ? refuse_child(error) : mmelcsGoReloadCells(module, error);
+}
+
+int32_t mmelcs_set_cells(mmelcs_module module, const mmelcs_site *sites, uint64_t count, mmelcs_error *error)
+{
+    return forked ? refuse_child(error) : mmelcsGoSetCells(module, (mmelcs_site *)sites, count, error);
+}
+
 int32_t mmelcs_get_status(mmelcs_module module, mmelcs_status *status, mmelcs_error *error)
 {
     return forked ? refuse_child(error) : mmelcsGoStatus(module, status, error);

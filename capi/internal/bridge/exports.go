@@ -49,6 +49,21 @@ func mmelcsGoComplete(name C.mmelcs_module, reply *C.mmelcs_reply, out *C.mmelcs
 	return withModule(name, out, func(m *module) (int, error) { return 0, m.complete(reply) })
 }
 
+//export mmelcsGoLocate
+func mmelcsGoLocate(name C.mmelcs_module, request *C.mmelcs_request, out *C.mmelcs_error) C.int32_t {
+	return withModule(name, out, func(m *module) (int, error) { return 0, m.locate(request) })
+}
+
+//export mmelcsGoReloadCells
+func mmelcsGoReloadCells(name C.mmelcs_module, out *C.mmelcs_error) C.int32_t {
+	return withModule(name, out, (*module).reloadCells)
+}
+
+//export mmelcsGoSetCells
+func mmelcsGoSetCells(name C.mmelcs_module, sites *C.mmelcs_site, count C.uint64_t, out *C.mmelcs_error) C.int32_t {
+	return withModule(name, out, func(m *module) (int, error) { return 0, m.setCells(sites, count) })
+}
+
 //export mmelcsGoStatus
 func mmelcsGoStatus(name C.mmelcs_module, status *C.mmelcs_status, out *C.mmelcs_error) C.int32_t {
 	return withModule(name, out, func(m *module) (int, error) { return 0, m.status(status) })

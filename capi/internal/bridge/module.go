@@ -19,10 +19,12 @@ import (
 	"github.com/mmelcs/mmelcs/capi/internal/mailbox"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcsyaml"
+	"github.com/mmelcs/mmelcs/smlc"
 )
 
 const knownWants = C.MMELCS_WANT_NON_UE_LPPA | C.MMELCS_WANT_REFRESH_CELL | C.MMELCS_WANT_CIPHERING_KEYS | C.MMELCS_WANT_CHOOSE_GMLC |
-	C.MMELCS_WANT_DECIDE_HANDOVER | C.MMELCS_WANT_LOG | C.MMELCS_WANT_RECORDS | C.MMELCS_WANT_FAILED_REPORTS
+	C.MMELCS_WANT_DECIDE_HANDOVER | C.MMELCS_WANT_LOG | C.MMELCS_WANT_RECORDS | C.MMELCS_WANT_FAILED_REPORTS |
+	C.MMELCS_WANT_EMERGENCY_REPORTS | C.MMELCS_WANT_OWN_CELLS
 
 // module is what an mmelcs_module names.
 type module struct {
@@ -30,6 +32,11 @@ type module struct {
 	store *boltstore.Store // nil without a state folder
 	box   *mailbox.Mailbox[message, reply]
 	bell  bell
+	cells *smlc.Server // nil without a cell table
+	log   zerolog.Logger
+
+	locating       sync.WaitGroup
+	untakenAnswers atomic.Int64
 
 	lending sync.Mutex
 	loan    loan
@@ -67,6 +74,10 @@ func open(pointer *C.mmelcs_options) (*module, error) {
 	if err == nil && settings.Config.RefreshCell && options.wants&C.MMELCS_WANT_REFRESH_CELL == 0 {
 		err = errors.New("the configuration asks to refresh cells, but options.wants lacks MMELCS_WANT_REFRESH_CELL")
 	}
+	if err == nil && settings.Cells == nil && options.wants&C.MMELCS_WANT_OWN_CELLS != 0 {
+		settings.Cells, err = smlc.New(nil)
+		settings.Config.Cells = settings.Cells
+	}
 	if err != nil {
 		return nil, failure{C.MMELCS_ERR_CONFIG, err}
 	}
@@ -102,6 +113,12 @@ func start(settings *lcsyaml.Settings, wants C.uint32_t) (*module, error) {
 	if wants&C.MMELCS_WANT_FAILED_REPORTS != 0 {
 		config.OnReportFailure = m.notices(maxFailedReports).failedReport
 	}
+	if wants&C.MMELCS_WANT_EMERGENCY_REPORTS != 0 {
+		config.OnEmergencyReport = h.emergencyReport
+	}
+	if m.cells, m.log = settings.Cells, config.Logger; m.cells != nil {
+		m.logCellWarnings()
+	}
 	if m.lcs, err = lcs.New(config, h.adapter(wants)); err != nil {
 		m.box.Close()
 		return nil, failure{C.MMELCS_ERR_CONFIG, errors.Join(err, m.closeStore(), bell.close())}
@@ -135,6 +152,7 @@ func (m *module) shutDown(timeout time.Duration) {
 			close(m.down)
 		}()
 		m.undone = errors.Join(m.lcs.Close(ctx), m.closeStore())
+		m.locating.Wait() // Close has answered each
 	}()
 }
 

@@ -22,6 +22,7 @@ const (
 	maxLogLines      = 4096
 	maxRecords       = 100_000
 	maxFailedReports = 100_000
+	maxAnswers       = 100_000
 )
 
 // notices queues one kind of notice.
@@ -44,10 +45,8 @@ func (n notices) record(record location.Record) {
 
 func (n notices) failedReport(failed ops.ReportFailure) {
 	n.add(C.MMELCS_NOTICE_REPORT_FAILED, func(l *loan, out *C.mmelcs_message) {
-		out.report, out.gmlc, out.text = l.report(&failed.Report), l.text(failed.GMLC), l.text(failed.Err.Error())
-		if !failed.Report.Node.IsZero() {
-			out.node = l.node(&failed.Report.Node)
-		}
+		l.reportWithNode(&failed.Report, out)
+		out.gmlc, out.text = l.text(failed.GMLC), l.text(failed.Err.Error())
 	})
 }
 

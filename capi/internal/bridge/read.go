@@ -110,16 +110,20 @@ func (r *reader) enb(e *C.mmelcs_enb) location.ENB {
 	return location.ENB{PLMN: r.plmn("enb.plmn", &e.plmn), ID: uint32(e.id), Bits: r.octet("enb.bits", e.bits)}
 }
 
+func (r *reader) identity(name string, id *C.mmelcs_identity) location.Identity {
+	return location.Identity{
+		IMSI:   location.IMSI(r.text(name+".imsi", id.imsi[:])),
+		MSISDN: location.MSISDN(r.text(name+".msisdn", id.msisdn[:])),
+		IMEI:   location.IMEI(r.text(name+".imei", id.imei[:])),
+	}
+}
+
 func (r *reader) ue(pointer *C.mmelcs_ue) mmeadapter.UE {
 	u := load(r, "ue", pointer)
 	ue := mmeadapter.UE{
-		Handle: mmeadapter.Handle(u.handle),
-		Identity: location.Identity{
-			IMSI:   location.IMSI(r.text("ue.identity.imsi", u.identity.imsi[:])),
-			MSISDN: location.MSISDN(r.text("ue.identity.msisdn", u.identity.msisdn[:])),
-			IMEI:   location.IMEI(r.text("ue.identity.imei", u.identity.imei[:])),
-		},
-		State: choose(r, "ue.state", states, u.state), RAT: choose(r, "ue.rat", rats, u.rat),
+		Handle:   mmeadapter.Handle(u.handle),
+		Identity: r.identity("ue.identity", &u.identity),
+		State:    choose(r, "ue.state", states, u.state), RAT: choose(r, "ue.rat", rats, u.rat),
 		Cell: r.cell(&u.cell), TAI: r.tai(&u.tai), APNs: r.apns(u),
 		Unauthenticated:      u.flags&C.MMELCS_UE_UNAUTHENTICATED != 0,
 		InHandover:           u.flags&C.MMELCS_UE_IN_HANDOVER != 0,

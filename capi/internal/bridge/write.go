@@ -94,7 +94,15 @@ func (l *loan) report(report *location.Report) *C.mmelcs_report {
 	return lend(l, C.mmelcs_report{
 		event: numberOf(reportEvents, report.Event), identity: identityToC(report.UE),
 		cell: cellToC(report.Cell), tai: taiToC(report.TAI), estimate: l.bytes(report.Fix.Shape.AppendOctets(nil)),
+		position: l.position(&report.Fix),
 	})
+}
+
+// reportWithNode fills in a report, and the node that it names if it names one.
+func (l *loan) reportWithNode(report *location.Report, out *C.mmelcs_message) {
+	if out.report = l.report(report); !report.Node.IsZero() {
+		out.node = l.node(&report.Node)
+	}
 }
 
 func (l *loan) record(record *location.Record) *C.mmelcs_record {
