@@ -2,7 +2,7 @@
 # All other values are the defaults, so a real file keeps only the lines that it changes.
 # docs/operate.md is the way in, and docs/reference/configuration.md has the rules of this file.
 
-# The MME's Diameter identity. Required.
+# The MME's Diameter identity. Required with gmlcs.
 origin_host: mme.lab.example
 origin_realm: lab.example
 
@@ -15,7 +15,7 @@ origin_realm: lab.example
 listen:
   - sctp://127.0.0.1:3868
 
-# Who may ask for locations, and gets the reports. At least one is required.
+# Who may ask for locations, and gets the reports. With no GMLC, leave out all of Diameter.
 gmlcs:
   - host: gmlc.lab.example
     realm: lab.example # Default: origin_realm.

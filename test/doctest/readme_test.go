@@ -2,28 +2,26 @@
 package doctest
 
 import (
-	"os"
 	"os/exec"
-	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 )
 
 func TestReadmeExampleRuns(t *testing.T) {
-	_, rest, _ := strings.Cut(read(t, "../../README.md"), "```go\n")
-	program, _, found := strings.Cut(rest, "```")
-	if !found {
-		t.Fatal("the README has no Go example")
+	const folder = root + "/examples/locate/"
+	readme := read(t, root+"/README.md")
+	for language, file := range map[string]string{"go": "main.go", "csv": "cells.csv"} {
+		_, rest, _ := strings.Cut(readme, "```"+language+"\n")
+		if shown, _, _ := strings.Cut(rest, "```"); shown != read(t, folder+file) {
+			t.Errorf("the README's first %s block is not examples/locate/%s", language, file)
+		}
 	}
-	file := filepath.Join(t.TempDir(), "main.go")
-	if err := os.WriteFile(file, []byte(program), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	run := exec.CommandContext(t.Context(), "go", "run", file)
+	run := exec.CommandContext(t.Context(), "go", "run", "-C", folder, ".")
 	var stderr strings.Builder
 	run.Stderr = &stderr
 	output, err := run.Output()
-	if want := "emergency-origination from cell 001-01/0x0019B01\n"; err != nil || string(output) != want {
-		t.Errorf("the example printed %q, want %q: %v\n%s", output, want, err, &stderr)
+	if want := regexp.MustCompile(`^48\.8584, 2\.2945 within [1-9]\d+ m\n$`); err != nil || !want.Match(output) {
+		t.Errorf("the example printed %q, want %s: %v\n%s", output, want, err, &stderr)
 	}
 }

@@ -1,6 +1,7 @@
 package doctest
 
 import (
+	"context"
 	"errors"
 	"log"
 	"os"
@@ -22,6 +23,7 @@ import (
 	"github.com/mmelcs/mmelcs/metrics"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/mmeadapter/adaptertest"
+	"github.com/mmelcs/mmelcs/smlc"
 )
 
 // The other tests in this file run the Go snippets of the pages. The README's is a
@@ -61,6 +63,53 @@ func TestStartAndMetrics(t *testing.T) {
 	if families, err := registry.Gather(); err != nil || len(families) == 0 {
 		t.Errorf("%d metrics: %v", len(families), err)
 	}
+}
+
+func TestLocateAndHostReports(t *testing.T) {
+	host := lcstest.NewHost(lcstest.HostConfig{})
+	defer host.Close()
+	ue := host.Add(lcstest.NewSubscriber(1))
+	cells, err := smlc.Open(root + "/examples/locate/cells.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	config, alerts := lcs.Config{Cells: cells}, make(chan location.Shape, 4)
+	alertSecurityDesk := func(_ context.Context, _ location.ReportEvent, _ location.Identity, shape location.Shape) error {
+		alerts <- shape
+		return nil
+	}
+
+	config.OnEmergencyReport = func(ctx context.Context, report location.Report) error {
+		return alertSecurityDesk(ctx, report.Event, report.UE, report.Fix.Shape)
+	}
+	module, err := lcs.New(config, host)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer module.Close(t.Context())
+	host.PostTo(module.Post)
+	if err := locateFleet(t.Context(), module); err != nil {
+		t.Fatal(err)
+	}
+	if ue.StartEmergency(); (<-alerts).IsZero() {
+		t.Error("the origination has no estimate")
+	}
+}
+
+func locateFleet(ctx context.Context, module *lcs.Module) error {
+	answer, err := module.Locate(ctx, location.Request{
+		Target:  location.Identity{IMSI: "001010000000001"},
+		Client:  location.Client{Name: location.Name{Text: "Fleet Tracker"}},
+		Privacy: location.Privacy{NonSession: location.PrivacyNotify},
+		QoS:     location.QoS{Horizontal: location.Some(location.HorizontalWithin(100))},
+		MaxAge:  time.Minute,
+	})
+	if err != nil {
+		return err
+	}
+	centre, radius := answer.Fix.Shape.Centre()
+	log.Print(centre, radius.Value, time.Since(answer.Fix.Time))
+	return nil
 }
 
 func TestFileAndStore(t *testing.T) {
