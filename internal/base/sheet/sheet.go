@@ -13,7 +13,11 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/width"
 )
+
+// fullWidthLead starts, in UTF-8, the wide digits that East Asian keyboards type.
+const fullWidthLead = 0xef
 
 // Row is a row that is not empty.
 type Row struct {
@@ -132,7 +136,10 @@ func (r *Reader) split(rest string, row *Row) (err error) {
 			}
 		}
 		field, rest, more = strings.Cut(rest, separator)
-		r.fields = append(r.fields, strings.TrimSpace(quoted+field))
+		if field = quoted + field; strings.IndexByte(field, fullWidthLead) >= 0 {
+			field = width.Fold.String(field)
+		}
+		r.fields = append(r.fields, strings.TrimSpace(field))
 	}
 	return nil
 }

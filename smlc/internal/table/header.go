@@ -194,12 +194,13 @@ func (l *layout) lack() error {
 // positional returns the layout of a row that has no header above it, or nil.
 func positional(row *sheet.Row) *layout {
 	const unused = roles
+	_, namesRadio := otherRadio(row.Fields[0])
 	switch n := len(row.Fields); {
 	case n == 3:
 		return newLayout(row, cellID, latitude, longitude)
 	case n == 5:
 		return newLayout(row, mcc, mnc, cellID, latitude, longitude)
-	case row.Width == openCelliDWidth && (row.Fields[0] == "LTE" || otherRadio(row.Fields[0]) != ""):
+	case row.Width == openCelliDWidth && namesRadio && row.Fields[0] != "":
 		l := newLayout(row, radio, mcc, mnc, unused, cellID, unused, longitude, latitude, reach, samples)
 		l.fields, l.columns[reach].unit.metres = openCelliDWidth, 1
 		return l

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
@@ -16,15 +17,17 @@ const (
 	sectorBits = 8
 )
 
-// otherRadio returns the radio that text names, unless that may be LTE. A column called
-// "radio" may as well hold the model of the hardware.
-func otherRadio(text string) string {
+// otherRadio returns the radio that text names, unless that may be LTE. It also says
+// whether it knows the text, since a column "radio" may as well hold the hardware's model.
+func otherRadio(text string) (other string, known bool) {
 	if text == "" || text == "LTE" {
-		return ""
+		return "", true
 	}
 	name := sheet.Name(text)
-	if strings.Contains(name, "lte") || strings.Contains(name, "4g") {
-		return ""
+	for _, lte := range []string{"lte", "4g", "eutra", "nbiot"} {
+		if strings.Contains(name, lte) {
+			return "", true
+		}
 	}
 	for _, other := range [][]string{
 		{"GSM", "gsm", "2g", "geran", "gprs", "edge", "dcs"},
@@ -35,24 +38,37 @@ func otherRadio(text string) string {
 	} {
 		for _, prefix := range other[1:] {
 			if strings.HasPrefix(name, prefix) {
-				return other[0]
+				return other[0], true
 			}
 		}
 	}
-	return ""
+	return "", false
 }
 
 // identity returns the row's cell, and whether its MNC may have lost a leading zero.
 func (r *record) identity() (id location.Cell, shortened bool, err error) {
-	source := eci
-	if r.text(eci) == "" {
-		source = cellID
+	if !r.has(eci) {
+		return r.identityIn(cellID)
 	}
+	id, shortened, err = r.identityIn(eci)
+	if errors.Is(err, errBareHex) || err == nil && !sheet.IsDigits(r.text(cellID)) {
+		return id, shortened, err
+	}
+	other, otherShortened, otherErr := r.identityIn(cellID)
+	switch {
+	case otherErr != nil || other.ID>>sectorBits == 0: // A small number beside an ECI is only a sector.
+	case err != nil:
+		return other, otherShortened, nil
+	case other.ID != id.ID:
+		r.doubt("the ECI %d is used, though the other columns give %d", id.ID, other.ID)
+	}
+	return id, shortened, err
+}
+
+func (r *record) identityIn(source role) (id location.Cell, shortened bool, err error) {
 	text := r.text(source)
-	if strings.Contains(text, "/") && !strings.HasSuffix(strings.ToLower(text), "/nr") || strings.Count(text, "/") == 2 {
-		if id.UnmarshalText([]byte(text)) == nil {
-			return id, false, nil
-		}
+	if strings.Contains(text, "/") && id.UnmarshalText([]byte(text)) == nil {
+		return id, false, nil
 	}
 	if parts := strings.SplitN(text, "-", 3); len(parts) == 3 && sheet.IsDigits(parts[0]) {
 		id.PLMN, shortened, err = parsePLMN(parts[0], parts[1])
@@ -62,6 +78,9 @@ func (r *record) identity() (id location.Cell, shortened bool, err error) {
 	}
 	if err != nil {
 		return id, false, err
+	}
+	if len(text) > len("268435455") && sheet.IsDigits(text) && strings.HasPrefix(text, id.PLMN.MCC+id.PLMN.MNC) {
+		return id, false, fmt.Errorf("cell %.40q seems to start with its PLMN, so write it like 001-01/105217", text)
 	}
 	if text, id.NR = strings.CutSuffix(strings.ToLower(text), "/nr"); id.NR {
 		id.ID, err = parseID("cell", text, r.columns[source].unit.hex, longMNCShift)
@@ -77,7 +96,7 @@ func (r *record) network() (location.PLMN, bool, error) {
 	case r.has(mcc) && r.has(mnc) && (text == "" || r.text(mcc) != ""):
 		return parsePLMN(r.text(mcc), r.text(mnc))
 	case !r.has(plmn):
-		return location.PLMN{}, false, fmt.Errorf("cell %.40q is not like 001-01/0x0019B01, and there are no columns mcc and mnc, or plmn", r.text(eci)+r.text(cellID))
+		return location.PLMN{}, false, fmt.Errorf("cell %.40q is not like 001-01/0x0019B01, and there are no columns mcc and mnc, or plmn", cmp.Or(r.text(eci), r.text(cellID)))
 	}
 	if digits, whole := sheet.Digits(text); whole && !strings.Contains(text, " ") && len(digits) >= 3 {
 		if len(digits) < len("00101") {

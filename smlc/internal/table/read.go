@@ -63,6 +63,7 @@ type reader struct {
 	cells  int
 	others map[string]int // how many rows each other radio has
 	notes
+	sawUnknownRadio bool
 
 	firstBad, firstAmbiguous error
 	bad, ambiguous           int
@@ -120,7 +121,7 @@ func (r *reader) seek(row *sheet.Row) error {
 // starts says why a row cannot be the first of a table with this layout.
 func starts(l *layout, row *sheet.Row) error {
 	rec := record{layout: l, row: row}
-	if otherRadio(rec.text(radio)) != "" {
+	if other, _ := otherRadio(rec.text(radio)); other != "" {
 		return nil
 	}
 	_, err := rec.entry()
@@ -164,7 +165,8 @@ func (r *reader) take(row *sheet.Row) error {
 		return nil
 	}
 	rec := record{layout: r.layout, row: row}
-	if other := otherRadio(rec.text(radio)); other != "" {
+	other, knownRadio := otherRadio(rec.text(radio))
+	if other != "" {
 		r.others[other]++
 		return nil
 	}
@@ -191,6 +193,10 @@ func (r *reader) take(row *sheet.Row) error {
 			rec.doubt(`%.40q is taken as a name; a comment has a space after its #`, name)
 		}
 		e.weight = hashed
+	}
+	if !knownRadio && !r.sawUnknownRadio {
+		r.sawUnknownRadio = true
+		rec.doubt("%.40q is no known radio, so this row and others like it are taken as LTE", rec.text(radio))
 	}
 	for _, remark := range rec.remarks {
 		r.warn(row.Line, "%s", remark)

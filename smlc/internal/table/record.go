@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/mmelcs/mmelcs/internal/base/sheet"
 	"github.com/mmelcs/mmelcs/location"
@@ -51,6 +52,9 @@ func (r *record) entry() (entry, error) {
 		r.doubt("the position is taken as whole degrees, but check that decimal commas have not split it")
 	}
 	c.Azimuth, c.Beamwidth, c.Range = r.angle(azimuth, "azimuth", -360), r.angle(beamwidth, "beamwidth", 0).Value, r.metres()
+	if c.Beamwidth == 360 || strings.EqualFold(r.text(beamwidth), "omni") {
+		c.Azimuth = location.Optional[float64]{} // Planning tools give such a cell the azimuth 0.
+	}
 	e := pack(&c, r.row.Line)
 	e.shortened, e.weight = shortened, listed
 	if r.has(samples) {
