@@ -74,9 +74,9 @@ func TestLocateAndHostReports(t *testing.T) {
 		t.Fatal(err)
 	}
 	config, alerts := lcs.Config{Cells: cells}, make(chan location.Shape, 4)
-	alertSecurityDesk := func(_ context.Context, _ location.ReportEvent, _ location.Identity, shape location.Shape) error {
+	alertSecurityDesk := func(ctx context.Context, _ location.ReportEvent, _ location.Identity, shape location.Shape) error {
 		alerts <- shape
-		return nil
+		return ctx.Err()
 	}
 
 	config.OnEmergencyReport = func(ctx context.Context, report location.Report) error {

@@ -25,14 +25,10 @@ func (m *module) reloadCells() (int, error) {
 	if err := m.cells.Reload(); err != nil {
 		return 0, failure{C.MMELCS_ERR_CONFIG, err}
 	}
-	m.logCellWarnings()
-	return m.cells.Len(), nil
-}
-
-func (m *module) logCellWarnings() {
 	for _, warning := range m.cells.Warnings() {
-		m.log.Warn().Str("warning", warning).Msg("the cell table has a fault")
+		m.log.Warn().Str("warning", warning).Msg("a part of the cell table was not understood")
 	}
+	return m.cells.Len(), nil
 }
 
 // setCells steps through the array by the host's size of a site, which may not be ours.

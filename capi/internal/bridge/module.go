@@ -116,9 +116,7 @@ func start(settings *lcsyaml.Settings, wants C.uint32_t) (*module, error) {
 	if wants&C.MMELCS_WANT_EMERGENCY_REPORTS != 0 {
 		config.OnEmergencyReport = h.emergencyReport
 	}
-	if m.cells, m.log = settings.Cells, config.Logger; m.cells != nil {
-		m.logCellWarnings()
-	}
+	m.cells, m.log = settings.Cells, config.Logger
 	if m.lcs, err = lcs.New(config, h.adapter(wants)); err != nil {
 		m.box.Close()
 		return nil, failure{C.MMELCS_ERR_CONFIG, errors.Join(err, m.closeStore(), bell.close())}
