@@ -54,26 +54,33 @@ func (s *session) advanceHandset(now time.Time) {
 		s.abortHandset()
 	}
 	if h.stage == unasked {
-		s.ask(awaitingCapabilities, s.patience, lpp.Message{Kind: lpp.RequestCapabilities, GNSS: true, ECID: true})
+		wait := 2 * s.patience // To give up on a slow UE is to lose its fix.
+		if s.hurried() {
+			wait = s.patience
+		}
+		s.ask(awaitingCapabilities, wait, lpp.Message{Kind: lpp.RequestCapabilities, GNSS: true, ECID: true})
 	}
 	if h.stage != idle {
 		return
 	}
 	// The UE is told to answer early enough for its answer to arrive.
 	forSatellites := min(satelliteWait, s.deadline.Sub(now)-s.patience).Truncate(time.Second)
-	// A client in a hurry waits for satellites only if there is nothing else to give it.
-	hurried := s.order.QoS.ResponseTime == location.LowDelay && s.known.hasCell()
 	switch {
 	case h.rxTx && s.known.hasServing() && !s.known.measured.Distance.Set:
 		h.rxTx, s.known.triedEnhanced = false, true
 		s.ask(awaitingRxTx, 2*s.patience, lpp.Message{
 			Kind: lpp.RequestLocationInformation, ECID: true, WithRxTx: true, Wish: lpp.Wish{Within: s.patience},
 		})
-	case h.systems != 0 && !hurried && forSatellites > 0:
+	case h.systems != 0 && !s.hurried() && forSatellites > 0:
 		s.askForFix(forSatellites)
 	default:
 		h.stage = done
 	}
+}
+
+// hurried reports whether the client wants low delay, and can be served without satellites.
+func (s *session) hurried() bool {
+	return s.order.QoS.ResponseTime == location.LowDelay && s.known.hasCell()
 }
 
 func (s *session) askForFix(within time.Duration) {
@@ -203,9 +210,11 @@ func (s *session) takeFix(m *lpp.Message) {
 	k := &s.known
 	k.triedGNSS = true
 	if !k.believes(m.Shape) {
-		k.doubtedFix = true
 		s.link.Note(implausibleFix)
-		return
+		// It is kept if it displaces nothing, since the eNB may yet name a cell near it.
+		if k.hasFix() {
+			return
+		}
 	}
 	k.fix, k.systems, k.fixTime, k.fixIsFinal = m.Report, m.Systems, time.Now(), !m.More && s.handset.stage == awaitingFix
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/base/sphere"
 	"github.com/mmelcs/mmelcs/internal/front/builtin"
 	"github.com/mmelcs/mmelcs/internal/wire/lpp"
 	"github.com/mmelcs/mmelcs/location"
@@ -25,11 +24,12 @@ type evidence struct {
 	fixTime    time.Time
 	fixIsFinal bool
 
-	triedEnhanced, triedGNSS, doubtedFix bool
+	triedEnhanced, triedGNSS bool
 }
 
 func (e *evidence) hasCell() bool    { return !e.cell.ID.IsZero() }
 func (e *evidence) hasServing() bool { return e.hasCell() && e.cell.ID == e.serving }
+func (e *evidence) hasFix() bool     { return !e.fix.Shape.IsZero() && e.believes(e.fix.Shape) }
 
 func (e *evidence) believes(fix location.Shape) bool {
 	return !e.hasCell() || estimate.Plausible(e.cell, fix)
@@ -43,8 +43,7 @@ func (s *session) result() builtin.Result {
 		fix.Shape, enhanced = estimate.Enhanced(k.cell, estimate.Measurement(k.measured))
 		fix.Shape = fit(fix.Shape, s.order.Shapes)
 	}
-	// The eNB may have named another cell since the fix came.
-	hasFix := !k.fix.Shape.IsZero() && k.believes(k.fix.Shape)
+	hasFix := k.hasFix()
 	useFix := hasFix && s.prefers(k.fix.Shape, fix.Shape)
 	if hasFix && s.order.Velocity {
 		fix.Velocity = k.fix.Velocity
@@ -76,7 +75,7 @@ func (e *evidence) attempts(enhanced, useFix bool) (attempts []builtin.Attempt) 
 			measurement.Usage = builtin.NotUsed
 		}
 	}
-	if (!e.fix.Shape.IsZero() || e.doubtedFix) && !e.fix.OtherSource {
+	if !e.fix.Shape.IsZero() && !e.fix.OtherSource {
 		if gnss.Usage, gnss.Satellites = builtin.NotUsed, uint8(e.systems); useFix {
 			gnss.Usage = builtin.Used
 		}
@@ -135,21 +134,11 @@ func fit(shape location.Shape, set location.ShapeSet) location.Shape {
 // aroundArc returns the smallest circle around an arc, as an ellipse to keep the
 // confidence. Shape.Within would centre it on the site, which can be many times as wide.
 func aroundArc(arc location.Shape) location.Shape {
-	// The circle grows by what the round Earth and the rounding of its centre can cost.
-	const earthError, roundingError = 0.006, 3
-	g := arc.Geometry()
-	half := float64(g.IncludedAngle) / 2
-	if half >= 90 {
-		return arc
-	}
-	sin, cos := math.Sincos(half * math.Pi / 180)
-	outer := g.InnerRadius + g.Uncertainty
-	// The centre is between the outer corners, or as far from them as from the inner ones.
-	along := min(outer*cos, (g.InnerRadius+outer)/(2*cos))
-	radius := math.Hypot(outer*cos-along, outer*sin) + earthError*outer + roundingError
-	centre := sphere.Point(g.Coordinates).Move(float64(g.OffsetAngle)+half, along)
+	const centreRounding = 3 // metres (TS 23.032 6.1)
+	centre, radius := arc.Centre()
+	axis := radius.Value + centreRounding
 	circle, err := location.NewShape(location.Geometry{
-		Kind: location.Ellipse, Coordinates: location.Coordinates(centre), Uncertainty: radius, SemiMinor: radius, Confidence: g.Confidence,
+		Kind: location.Ellipse, Coordinates: centre, Uncertainty: axis, SemiMinor: axis, Confidence: arc.Geometry().Confidence,
 	})
 	if err != nil {
 		return arc

@@ -164,7 +164,7 @@ func (s *session) enterCell(id location.Cell) {
 	s.known.serving = id
 	cell, found := s.server.table.Load().Find(id)
 	if !found {
-		s.link.Note(builtin.Incident{Name: "unknown-cell", Message: "a cell is not in the cell table", Cell: id})
+		s.link.Note(builtin.Incident{Name: builtin.UnknownCell, Message: "a cell is not in the cell table", Cell: id})
 		return
 	}
 	s.known.cell, s.known.measured = cell, Measurement{}

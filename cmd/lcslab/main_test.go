@@ -39,7 +39,7 @@ func TestRefusalIsOneLine(t *testing.T) {
 		{"demo -- --list", `unknown scenario "--list"`, 2},
 		{"demo --pcap no/such/dir/x.pcap", "no such file", 1},
 		{"decode", "name a format", 2},
-		{"decode lpp 00", `unknown format "lpp"`, 2},
+		{"decode rrc 00", `unknown format "rrc"`, 2},
 		{"mme emergency", "commands come on stdin", 2},
 		{"mme --state=", "want a folder", 2},
 		{"mme --paging-timeout 5", "positive duration", 2},

@@ -82,8 +82,9 @@ func TestESMLCAndMMEAndLocateTogether(t *testing.T) {
 	mme := spawn(t, "mme", "--slg-listen", "tcp://:0", "--esmlc", esmlc.url())
 	url := mme.url()
 
-	spawn(t, "locate", url, "--imsi", "001010000000001", "--velocity", "--accuracy", "100").
-		ends(0, "from mme.lab.example", "position  33.856", "° S, 151.215", "accuracy  fulfilled", "5 km/h", "cell      001-01/0x0019B01")
+	// The simulated UE is in Paris, so its own fix is distrusted.
+	spawn(t, "locate", url, "--imsi", "001010000000001", "--accuracy", "1000").
+		ends(0, "from mme.lab.example", "position  33.856", "° S, 151.215", "shape     arc", "accuracy  fulfilled", "cell      001-01/0x0019B01")
 	spawn(t, "locate", url, "--msisdn", "+1 202 555-0102", "--geojson").ends(0, `"Point","coordinates":[-18.06`, `,59.32`, `"Polygon"`)
 	spawn(t, "locate", url, "--imei", "35209900000009").ends(1, "refused by mme.lab.example: 4225")
 	spawn(t, "locate", url, "--imsi", "001010000000004", "--privacy", "verify-allow-on-silence").ends(1, "4224")
@@ -106,7 +107,7 @@ func TestESMLCDefaultsAndDelay(t *testing.T) {
 		esmlc := spawn(t, append([]string{"esmlc", "--listen", "tcp://:0"}, flags...)...)
 		return spawn(t, "mme", "--slg-listen", "tcp://:0", "--esmlc", esmlc.url()).url()
 	}
-	spawn(t, "locate", "--imsi=001010000000009", through()).ends(0, "37.819")
+	spawn(t, "locate", "--imsi=001010000000009", "--velocity", "--accuracy=50", through()).ends(0, "37.815", "accuracy  fulfilled", "5 km/h")
 	spawn(t, "locate", "--imsi=001010000000009", through("--cell=001-01/1=0,0", "--default-position=-10.5005,20")).ends(0, "10.500")
 	spawn(t, "locate", "--imsi=001010000000001", "--timeout=300ms", through("--delay=1h")).ends(1, "no answer within 300ms")
 }

@@ -1,4 +1,4 @@
-// Package cells reads tables of cell positions, as people and spreadsheets write them.
+// Package cells reads the positions that flags give to cells.
 package cells
 
 import (
