@@ -51,7 +51,9 @@ func (m *Machine) cellEstimate() *location.Fix {
 	}
 	seen := m.now
 	if p := m.positioning; m.ue.State != mmeadapter.StateConnected && (p == nil || p.deadline.IsZero()) {
-		seen = time.Unix(0, m.cellSeen)
+		if seen = time.Unix(0, m.cellSeen); m.call != nil && m.call.started.After(seen) {
+			seen = m.call.started // the host may file a caller as idle
+		}
 	}
 	fix := m.config.CellEstimate(m.ue.Cell)
 	if fix.Shape.IsZero() || m.now.Sub(seen) > stillNear {

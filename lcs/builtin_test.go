@@ -107,9 +107,6 @@ func TestBuiltInServerAlonePagesAndIsCounted(t *testing.T) {
 func TestOriginationHasAPositionInTwoSeconds(t *testing.T) {
 	for name, breakIt := range brokenESMLCs {
 		for moves, latitude := range map[bool]float64{false: 40, true: 41} {
-			if moves && name != "silent" && name != "stalling" {
-				continue
-			}
 			t.Run(name, func(t *testing.T) {
 				inLab(t, func(l *lab) {
 					breakIt(l)

@@ -1,7 +1,6 @@
 package lcs_test
 
 import (
-	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -79,94 +78,6 @@ func (l *lab) wantElapsed(since time.Time, want time.Duration) {
 	l.Helper()
 	if got := time.Since(since); got != want {
 		l.Errorf("it took %v, want %v", got, want)
-	}
-}
-
-func TestPrivacyTable(t *testing.T) {
-	for _, setting := range privacytable.Settings() {
-		t.Run(string(setting), func(t *testing.T) {
-			// Each case has a UE of its own. A lab takes no more than its E-SMLC remembers.
-			for cases := range slices.Chunk(privacytable.Cases(setting), 24) {
-				inLab(t, func(l *lab) {
-					for i, c := range cases {
-						runPrivacyCase(l, 100+i, c)
-					}
-					letPass(time.Minute)
-					l.atRest(len(l.gmlc.Reports()))
-				})
-			}
-		})
-	}
-}
-
-func runPrivacyCase(l *lab, n int, c privacytable.Case) {
-	stored, others, own := circleFix(10, 20), circleFix(20, 20), circleFix(30, 20)
-	ue := l.host.Add(lcstest.NewSubscriber(n))
-	defer synctest.Wait()
-	defer ue.Remove()
-
-	if c.Setting != privacytable.Fresh {
-		l.esmlc.SetPlan(planFor(stored, 0))
-		if c.Setting == privacytable.InCall {
-			ue.StartEmergency()
-		} else {
-			l.locate(requestFor(n, location.ClientOperator), location.Success)
-		}
-		letPass(privacytable.StoredAge)
-	}
-	if takes, runs := map[privacytable.Setting]time.Duration{
-		privacytable.OtherEndsFirst: privacytable.ShortPositioning, privacytable.OtherEndsLast: privacytable.LongPositioning,
-	}[c.Setting]; runs {
-		l.esmlc.SetPlan(planFor(others, takes))
-		defer l.ask(requestFor(n, location.ClientOperator))()
-	}
-	l.esmlc.SetPlan(planFor(own, 0))
-	if c.Setting == privacytable.ServerFails {
-		l.esmlc.SetPlan(failingPlan())
-	}
-	behaveAs(ue, c.Behaviour)
-	synctest.Wait()
-
-	before, reports := len(l.esmlc.Received()), len(l.gmlc.Reports())
-	request := requestFor(n, c.Client)
-	request.Type, request.Privacy.NonSession = c.Type, c.Action
-	answer := l.ask(request)()
-	synctest.Wait()
-
-	got := privacytable.Outcome{Result: answer.Answer.Result, Source: map[location.Shape]privacytable.Source{
-		{}: privacytable.NoFix, stored.Shape: privacytable.StoredFix, others.Shape: privacytable.SharedFix, own.Shape: privacytable.OwnFix,
-	}[answer.Answer.Fix.Shape]}
-	notifications := ue.Received().Notifications
-	got.Notified = len(notifications) > 0
-	if len(notifications) > 1 || got.Notified && notifications[0].Action != c.Action {
-		l.Errorf("%v: notifications %+v", c, notifications)
-	}
-	for _, message := range l.esmlc.Received()[before:] {
-		request, isRequest := message.(*sls.LocationRequest)
-		switch {
-		case isRequest && request.Client == c.Client && !got.Positions:
-			got.Positions = true
-		case c.Client != location.ClientEmergency: // which aborts and restarts the other's
-			l.Errorf("%v: the E-SMLC got %T", c, message)
-		}
-	}
-	if got != c.Want {
-		l.Errorf("%v:\n got %+v\nwant %+v", c, got, c.Want)
-	}
-
-	var age location.Optional[uint32]
-	switch c.Want.Source {
-	case privacytable.StoredFix:
-		age = location.Some(uint32(privacytable.StoredAge / time.Minute))
-	case privacytable.OwnFix, privacytable.SharedFix:
-		age = location.Some[uint32](0)
-	case privacytable.NoFix:
-	}
-	if answer.AgeMinutes != age || !age.Set && !answer.Answer.Fix.IsZero() || !c.MayNameCell() && !answer.Answer.Cell.IsZero() {
-		l.Errorf("%v: the answer holds %+v of age %v", c, answer.Answer, answer.AgeMinutes)
-	}
-	if len(l.gmlc.Reports()) != reports {
-		l.Errorf("%v: the request caused a report", c)
 	}
 }
 

@@ -16,7 +16,9 @@ import (
 	"github.com/mmelcs/mmelcs/internal/sim/pcap"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
+	"github.com/mmelcs/mmelcs/lcsyaml"
 	"github.com/mmelcs/mmelcs/ops"
+	"github.com/mmelcs/mmelcs/smlc"
 )
 
 const (
@@ -35,6 +37,7 @@ var mmeCommand = command{
 client type, and gets the reports. It prints "ready" on stdout once it listens, logs to stderr,
 and runs until SIGINT or SIGTERM. A call that is still up then is not reported as released,
 until the next start with the same --state. What --config leaves out keeps these defaults.
+SIGHUP reads the cell table again.
 
 A URL is tcp://HOST:PORT or sctp://HOST[,HOST...]:PORT. On SLs over TCP, each PDU follows its
 length in four big-endian octets.
@@ -63,7 +66,7 @@ The outcome of molr or event is one line on stdout once it is known: the command
 
 func defineMME(flags *flag.FlagSet) action {
 	var config lcs.Config
-	var path string
+	var path, cells string
 	textFlag(flags, "config", "read the library's YAML configuration from `FILE`; flags override it", &path)
 	flags.Func("slg-listen", "accept Diameter peers on `URL`; repeatable (default "+defaultSLgURL+")", func(url string) error {
 		config.Listen = append(config.Listen, url)
@@ -76,6 +79,7 @@ func defineMME(flags *flag.FlagSet) action {
 		config.ESMLCs = append(config.ESMLCs, lcs.ESMLC{ID: uint8(len(config.ESMLCs) + 1), URLs: []string{loopbackByDefault(url)}})
 		return nil
 	})
+	textFlag(flags, "cells", "run the built-in location server on the cell table in `FILE`: alone, or behind any --esmlc", &cells)
 	timers, defaults := &config.Timers, config.Timers.WithDefaults()
 	durationFlag(flags, "paging-timeout",
 		fmt.Sprintf("wait this `DURATION` for a paged UE (default %v)", defaults.Paging), &timers.Paging)
@@ -85,7 +89,7 @@ func defineMME(flags *flag.FlagSet) action {
 		fmt.Sprintf("wait this `DURATION` for the E-SMLC (default %v for low delay, otherwise %v)", defaults.LowDelay, defaults.DelayTolerant),
 		&timers.LowDelay, &timers.DelayTolerant)
 	durationFlag(flags, "report-within",
-		"report an emergency call within this `DURATION`, with its cell if there is no fix yet (default: when positioning ends)",
+		"report an emergency call within this `DURATION`, with what is at hand (default: 2s with --cells, otherwise when positioning ends)",
 		&config.Emergency.ReportWithin)
 	durationFlag(flags, "reclaim",
 		fmt.Sprintf("after a restart, release the stored calls after this `DURATION` (default %v)", config.Limits.WithDefaults().Reclaim),
@@ -100,22 +104,31 @@ func defineMME(flags *flag.FlagSet) action {
 		if err != nil {
 			return err
 		}
+		if cells != "" {
+			if settings.Cells, err = smlc.Open(cells); err != nil {
+				return fmt.Errorf("--cells: %w", err)
+			}
+			settings.Config.Cells = settings.Cells
+		}
 		settings.Config.Logger = newLogger(std, settings.LogLevel)
 		// The folder comes first: a second process must not empty the capture of the first.
 		return cmp.Or(*state, stateFolder(settings.StateDir)).with(std, func(store ops.Store) error {
 			settings.Config.Store = store
 			return scrapes.with(func(listener net.Listener) error {
-				return file.record(func(capture *pcap.Writer) error { return serveMME(ctx, std, settings.Config, capture, listener) })
+				return file.record(func(capture *pcap.Writer) error { return serveMME(ctx, std, settings, capture, listener) })
 			})
 		})
 	}
 }
 
-func serveMME(ctx context.Context, std streams, config lcs.Config, capture *pcap.Writer, scrapes net.Listener) error {
+func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, capture *pcap.Writer, scrapes net.Listener) error {
 	ctx, stop := untilSignal(ctx)
 	defer stop()
 
-	log := config.Logger
+	config, log := settings.Config, settings.Config.Logger
+	if settings.Cells != nil {
+		reloadOnHangUp(ctx, settings.Cells, log)
+	}
 	simulated := lcstest.HostConfig{Subscribers: lab.Subscribers(), Keep: -1}
 	if capture != nil {
 		config.Tap = func(packet lcs.Packet) { lab.RecordPacket(capture, packet) }

@@ -15,6 +15,7 @@ import (
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/fsm/fsmtest"
 	"github.com/mmelcs/mmelcs/internal/testkit/histories"
+	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
@@ -55,6 +56,9 @@ func newHistory(t *rapid.T, setting *rand.Rand) *history {
 		RefreshCell: h.oneIn(3), Emergency: fsm.Emergency{OnBearer: h.oneIn(4), ReportWithin: oneOf(h, 0, 2*time.Second)},
 		Privacy:       fsm.Privacy{RefuseWithoutIndicator: h.oneIn(2), NoLastKnown: h.oneIn(4), EventReportsNeedSubscription: h.oneIn(2)},
 		RequestsPerUE: oneOf(h, 0, 0, 2), DeferredPerUE: oneOf(h, 0, 0, 1),
+	}
+	if h.oneIn(2) {
+		config.CellEstimate = func(location.Cell) location.Fix { return *someFix() }
 	}
 	h.apns = oneOf(h, nil, []string{"fleet"})
 	h.harness, h.closes = fsmtest.New(config, nil), h.oneIn(5)

@@ -29,9 +29,10 @@ type oracle struct {
 	// sessions holds when a snapshot last showed each APN.
 	sessions map[string]time.Duration
 	// inUE holds the last request that operation 108 gave to the UE.
-	inUE     map[reference]*asked
-	invokes  map[fsm.DialogueID]int
-	atServer fsm.PositioningID
+	inUE    map[reference]*asked
+	invokes map[fsm.DialogueID]int
+	// lastStarted is atServer, but outlasts its end.
+	atServer, lastStarted fsm.PositioningID
 
 	caller location.IMEI
 	// unreported is when the call began, until its origination is reported.
@@ -235,6 +236,8 @@ func (o *oracle) judgeEffect(effect fsm.Effect) {
 		o.questions[e.ID.Transaction] = nil
 	case fsm.StartPositioning:
 		o.judgeOrder(&e)
+	case fsm.SendDownlink:
+		o.require(e.Positioning == o.lastStarted, "LPP and LPPa go only for a positioning that was allowed")
 	case fsm.AbortPositioning:
 		o.require(o.atServer == e.ID, "only a running positioning is aborted")
 		if !e.Wait {
@@ -253,7 +256,7 @@ func (o *oracle) judgeEffect(effect fsm.Effect) {
 
 func (o *oracle) judgeOrder(e *fsm.StartPositioning) {
 	o.require(o.atServer == 0, "one positioning at a time")
-	o.atServer = e.ID
+	o.atServer, o.lastStarted = e.ID, e.ID
 	switch number := e.Order.ServiceType.Value; {
 	case number == 0:
 		o.require(o.caller == e.UE.Identity.IMEI, "the network locates only an emergency caller")
@@ -286,6 +289,9 @@ func (o *oracle) judgeReport(e *fsm.Report) {
 	case report.Event.IsEmergency():
 		o.require(report.UE.IMSI == "" || !o.subscriber.Unauthenticated, "a claimed IMSI is never reported")
 		o.require(len(o.owed) > 0 && o.owed[0] == callReport{report.Event, report.UE.IMEI}, "a call has one origination, then one ending")
+		if o.config.CellEstimate != nil && report.Event == location.EmergencyOrigination && o.unreported.Set && o.now < o.unreported.Value+time.Minute {
+			o.require(!report.Fix.Shape.IsZero(), "with a cell table, an origination has an estimate")
+		}
 		if o.owed = o.owed[1:]; !slices.ContainsFunc(o.owed, func(r callReport) bool { return r.event == location.EmergencyOrigination }) {
 			o.unreported.Set = false
 		}

@@ -171,6 +171,10 @@ func (h *history) repliesTo(effect fsm.Effect) []fsm.Event {
 		if h.oneIn(3) {
 			end = fsm.Positioned{ID: e.ID, Outcome: fsm.PositioningOutcome(h.dice.IntN(4))}
 		}
+		if h.config.CellEstimate != nil && h.oneIn(2) {
+			end.ByCell, end.Fix.Cell = true, e.UE.Cell
+			return []fsm.Event{fsm.Progressed{ID: e.ID, Fix: *someFix(), ByCell: h.oneIn(2)}, fsm.Downlink{Payload: payload}, end}
+		}
 		return oneOf(h, []fsm.Event{end}, []fsm.Event{fsm.Downlink{Payload: payload}, end})
 	case fsm.SendDownlink:
 		if failure != fsm.NoFailure {

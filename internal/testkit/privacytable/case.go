@@ -116,7 +116,7 @@ func Cases(setting Setting) []Case {
 			for action := location.PrivacyUnspecified; action <= location.PrivacyNotAllowed; action++ {
 				for _, kind := range []location.Type{location.Current, location.CurrentOrLastKnown, location.Initial, location.NotificationOnly} {
 					c := Case{Setting: setting, Behaviour: behaviour, Client: client, Action: action, Type: kind}
-					c.Want = c.outcome()
+					c.Want = c.Outcome()
 					cases = append(cases, c)
 				}
 			}

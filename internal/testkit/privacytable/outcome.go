@@ -25,8 +25,8 @@ func ruleOf(client location.ClientType, action location.PrivacyAction) rule {
 	}[action]
 }
 
-// outcome follows the steps of 9.1.15.
-func (c Case) outcome() Outcome {
+// Outcome follows the steps of 9.1.15.
+func (c Case) Outcome() Outcome {
 	if c.Behaviour == Detached { // step 3, before the privacy action
 		return Outcome{Result: location.Detached, Source: NoFix}
 	}

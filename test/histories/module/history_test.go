@@ -15,11 +15,14 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/mmelcs/mmelcs/internal/testkit/histories"
+	"github.com/mmelcs/mmelcs/internal/testkit/serverspy"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/slg"
+	"github.com/mmelcs/mmelcs/sls"
+	"github.com/mmelcs/mmelcs/smlc"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -29,10 +32,11 @@ var allClients = []location.ClientType{
 }
 
 // TestHistories holds the module to the properties that package fsm tests on one
-// machine, with several UEs and with links that fail.
+// machine, with several UEs and with links that fail. The built-in server is absent,
+// alone or the fallback, and requests come from the GMLC and from Locate.
 func TestHistories(t *testing.T) {
-	histories.Check(t, 300, func(rt *rapid.T, setting *rand.Rand, moves []*rand.Rand) {
-		h := &history{dice: setting, sessions: map[string]*exchange{}}
+	histories.Check(t, 450, func(rt *rapid.T, setting *rand.Rand, moves []*rand.Rand) {
+		h := &history{dice: setting, sessions: map[string]*exchange{}, located: map[uint32]location.Answer{}}
 		synctest.Test(t, func(t *testing.T) {
 			h.start(t)
 			// A request is known by its service type, which ends at 127.
@@ -53,6 +57,9 @@ type history struct {
 	gmlc    *lcstest.GMLC
 	host    *lcstest.Host
 	module  *lcs.Module
+	// builtIn may be unused, which hasCells tells.
+	builtIn  *serverspy.Spy
+	hasCells bool
 
 	dice        *rand.Rand
 	users       []*user
@@ -62,6 +69,9 @@ type history struct {
 
 	mu       sync.Mutex
 	sessions map[string]*exchange
+	// located holds what Locate returned, by the request's number.
+	located    map[uint32]location.Answer
+	unanswered int
 	// cuts counts the losses of the GMLC's link, each of which may take answers with it.
 	cuts int
 }
@@ -112,11 +122,13 @@ func (h *history) start(t *testing.T) {
 	check(err)
 	h.gmlc, err = lcstest.NewGMLC(lcstest.GMLCConfig{Network: h.network, Listen: "sctp://gmlc:3868"})
 	check(err)
-	h.module, err = lcs.New(lcs.Config{
+	config := lcs.Config{
 		OriginHost: lcstest.LabMME, OriginRealm: lcstest.LabRealm, Dialer: h.network.Dial, Tap: h.tap,
 		GMLCs:  []lcs.GMLC{{Host: lcstest.LabGMLC, URLs: []string{h.gmlc.URL()}, ClientTypes: allClients}},
 		ESMLCs: []lcs.ESMLC{{ID: 1, URLs: []string{h.esmlc.URL()}}}, Timers: lcs.Timers{Deferred: 2 * time.Minute},
-	}, h.host)
+	}
+	h.chooseServers(&config, check)
+	h.module, err = lcs.New(config, h.host)
 	check(err)
 	h.host.PostTo(h.module.Post)
 	t.Cleanup(func() {
@@ -128,9 +140,21 @@ func (h *history) start(t *testing.T) {
 		s := lcstest.NewSubscriber(n)
 		s.Consent, s.ConsentDelay = pick(h, lcstest.ConsentGrant, lcstest.ConsentDeny, lcstest.ConsentSilent), pick(h, 0, 3*time.Second)
 		s.Paging, s.PagingDelay = pick(h, lcstest.PagingAnswer, lcstest.PagingAnswer, lcstest.PagingSilent), pick(h, 0, 2*time.Second)
+		s.IgnoreLPP, s.IgnoreLPPa = pick(h, false, true), pick(h, false, true)
 		h.users = append(h.users, &user{UE: h.host.Add(s), Subscriber: s})
-		h.note("UE %d: consent %d after %v, paging %d after %v", n, s.Consent, s.ConsentDelay, s.Paging, s.PagingDelay)
+		h.note("UE %d: consent %d after %v, paging %d after %v, ignores LPP %t and LPPa %t",
+			n, s.Consent, s.ConsentDelay, s.Paging, s.PagingDelay, s.IgnoreLPP, s.IgnoreLPPa)
 	}
+}
+
+func (h *history) chooseServers(config *lcs.Config, check func(error)) {
+	site := location.Coordinates{Latitude: 51.5, Longitude: -0.1}
+	cells, err := smlc.New([]smlc.Cell{{ID: lcstest.LabCell(0x19B01), Site: site}, {ID: lcstest.LabCell(0x19B02), Site: site}})
+	check(err)
+	if h.builtIn, h.hasCells = serverspy.On(cells), pick(h, false, true, true); h.hasCells {
+		config.Cells, config.ESMLCs = h.builtIn, pick(h, nil, config.ESMLCs)
+	}
+	h.note("%d E-SMLCs, built-in server: %t", len(config.ESMLCs), h.hasCells)
 }
 
 func (h *history) tap(p lcs.Packet) {
@@ -156,7 +180,8 @@ type action struct {
 func (h *history) move() {
 	u, peer := pick(h, h.users...), location.Node{Kind: location.NodeMME, Name: "other.lab.example", Realm: lcstest.LabRealm}
 	pause, cause := pick(h, time.Second, 5*time.Second, 21*time.Second), mmeadapter.ReleaseCause(h.dice.IntN(3))
-	plan := pick(h, lcstest.Plan{}, lcstest.Plan{Delay: 4 * time.Second}, lcstest.Plan{Silent: true})
+	plan := pick(h, lcstest.Plan{}, lcstest.Plan{Delay: 4 * time.Second}, lcstest.Plan{Silent: true},
+		lcstest.Plan{Silent: true, SkipExchange: true}, lcstest.Plan{Cause: sls.CauseUnspecified})
 	reply := pick(h, lcstest.ReportReply{}, lcstest.ReportReply{Delay: 2 * time.Second})
 	// A UE's own request may be refused, which is part of the history.
 	moves := []action{
@@ -175,7 +200,7 @@ func (h *history) move() {
 	world := []action{
 		{"after " + pause.String(), func() { time.Sleep(pause) }},
 		{"after " + pause.String(), func() { time.Sleep(pause) }},
-		{fmt.Sprintf("the E-SMLC takes %v, silent: %t", plan.Delay, plan.Silent), func() { h.esmlc.SetPlan(plan) }},
+		{fmt.Sprintf("the E-SMLC takes %v, silent: %t, cause: %v", plan.Delay, plan.Silent, plan.Cause), func() { h.esmlc.SetPlan(plan) }},
 		{fmt.Sprintf("the GMLC takes %v", reply.Delay), func() { h.gmlc.SetReply(reply) }},
 		pick(h, action{"the E-SMLC's link drops", h.esmlc.Drop}, action{"the GMLC's link drops", h.cutGMLC}),
 	}
@@ -231,10 +256,24 @@ func (h *history) request(u *user) {
 	}
 	h.requests = append(h.requests, numbered{u, u.consentsTo(&r)})
 	h.note("request %d for UE %d: %v, %v, %v, reference %d", number, u.Handle(), r.Type, r.Client.Type, r.Privacy.NonSession, r.Deferred.Reference.Value)
+	byLocate := r.Procedure() == location.Terminating && pick(h, false, true)
+	if byLocate {
+		h.note("    by Locate")
+	}
 	h.asking.Go(func() {
 		ctx, cancel := context.WithTimeout(context.Background(), 10*time.Minute)
 		defer cancel()
-		_, _ = h.gmlc.Locate(ctx, r) // the tap sees the answers, and any that is repeated
+		if !byLocate {
+			_, _ = h.gmlc.Locate(ctx, r) // the tap sees the answers, and any that is repeated
+			return
+		}
+		answer, _ := h.module.Locate(ctx, r)
+		h.mu.Lock()
+		defer h.mu.Unlock()
+		h.located[number] = answer
+		if ctx.Err() != nil {
+			h.unanswered++
+		}
 	})
 }
 
@@ -265,69 +304,11 @@ func (h *history) finish() {
 	h.asking.Wait()
 	synctest.Wait()
 	h.judgeRequests()
+	h.judgePositionings()
 	for _, u := range h.users {
 		h.judgeReports(u)
 	}
 	s := h.module.Status()
 	h.require(s.UEs+s.Requests+s.Deferred+s.EmergencyCalls+len(s.Outbox) == 0,
 		"state remains: %d UEs, %d requests, %d deferred, %d calls, outbox %v", s.UEs, s.Requests, s.Deferred, s.EmergencyCalls, s.Outbox)
-}
-
-func (h *history) judgeRequests() {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	for _, e := range h.sessions {
-		h.require(len(e.answers) == 1 || len(e.answers) == 0 && e.cuts < h.cuts, "request %d has %d answers", e.number, len(e.answers))
-		for _, a := range e.answers {
-			if !a.Answer.Target.IsZero() {
-				h.requests[e.number-1].named++
-			}
-			located := !a.Answer.Fix.IsZero() || !a.Answer.Cell.IsZero() || a.AgeMinutes.Set
-			h.require(!located || h.requests[e.number-1].consented, "answer %d has a position without consent", e.number)
-		}
-	}
-	for _, order := range h.esmlc.Requests() {
-		if n := order.ServiceType.Value; n != 0 {
-			r := h.requests[n-1]
-			h.require(r.consented && order.IMSI == r.Identity.IMSI, "request %d reached the E-SMLC without consent", n)
-		}
-	}
-}
-
-func (h *history) judgeReports(u *user) {
-	for _, start := range u.Received().Starts {
-		r := h.requests[start.Deferred.Reference.Value-1]
-		h.require(r.consented && r.user == u, "operation 108 without consent for request %d", start.Deferred.Reference.Value)
-	}
-	var calls []location.ReportEvent
-	seen := map[uint32]bool{}
-	for _, r := range h.gmlc.Reports() {
-		if r.Report.UE.IMSI != u.Identity.IMSI || seen[r.EndToEnd] && r.Retransmitted {
-			continue
-		}
-		seen[r.EndToEnd] = true
-		if r.Report.Event.IsEmergency() {
-			calls = append(calls, r.Report.Event)
-		} else if n := r.Report.Reference.Value; !r.Report.Fix.IsZero() || !r.Report.Cell.IsZero() || r.AgeMinutes.Set {
-			h.require(h.requests[n-1].consented && h.requests[n-1].user == u, "a report for request %d has a position without consent", n)
-		}
-	}
-	h.require(u.accountsFor(calls), "UE %d's calls are reported as %v, want %v", u.Handle(), calls, u.owed)
-}
-
-// accountsFor reports whether the reports are those owed, but for handovers that an
-// answer has told of (TS 23.271 9.4.5.4.2, step 8a).
-func (u *user) accountsFor(reports []location.ReportEvent) bool {
-	named := u.named
-	for _, event := range u.owed {
-		switch {
-		case len(reports) > 0 && reports[0] == event:
-			reports = reports[1:]
-		case event == location.EmergencyHandover && named > 0:
-			named--
-		default:
-			return false
-		}
-	}
-	return len(reports) == 0
 }
