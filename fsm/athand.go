@@ -1,6 +1,7 @@
 package fsm
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/mmelcs/mmelcs/location"
@@ -37,10 +38,14 @@ func (m *Machine) atHand(stored *location.Fix) *location.Fix {
 
 // presentEstimate returns what the built-in server can say without waiting, or nil.
 func (m *Machine) presentEstimate() *location.Fix {
-	if p := m.progress; p != nil && m.now.Sub(p.Fix.Time) <= progressLasts && !m.outdated(&p.Fix, p.ByCell) {
+	switch p := m.progress; {
+	case p == nil || m.now.Sub(p.Fix.Time) > progressLasts:
+		return m.cellEstimate()
+	case m.outdated(&p.Fix, p.ByCell):
+		return cmp.Or(m.cellEstimate(), &p.Fix) // the table may lack the new cell
+	default:
 		return &p.Fix
 	}
-	return m.cellEstimate()
 }
 
 // cellEstimate returns the estimate of the UE's cell, or nil. Unless the UE is connected

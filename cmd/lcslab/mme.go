@@ -54,7 +54,8 @@ cell 0x0019B01 of PLMN 001-01:
   8  In power saving until wake, then as 1
   9  As 1, in cell 0x1234567 of PLMN 310-410
 A handset without a SIM has IMEI 49015420323751, and exists only during its emergency call.
-The nine are subscribed to every kind of MO-LR.
+The nine are subscribed to every kind of MO-LR. With a cell table, each stands inside its cell
+as the table has it, and the UE and its eNB measure from there.
 
 Commands come one a line on stdin, where UE is an IMSI or an IMEI:
 ` + console.Help() + `
@@ -129,7 +130,7 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, captu
 	if settings.Cells != nil {
 		reloadOnHangUp(ctx, settings.Cells, log)
 	}
-	simulated := lcstest.HostConfig{Subscribers: lab.Subscribers(), Keep: -1}
+	simulated := lcstest.HostConfig{Subscribers: lab.Subscribers(), Cells: settings.Cells, Keep: -1}
 	if capture != nil {
 		config.Tap = func(packet lcs.Packet) { lab.RecordPacket(capture, packet) }
 		simulated.Tracer = lcstest.NewTracer(func(trace lcstest.Trace) { lab.RecordTrace(capture, trace) })

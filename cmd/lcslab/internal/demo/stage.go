@@ -14,6 +14,7 @@ import (
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
+	"github.com/mmelcs/mmelcs/smlc"
 )
 
 const (
@@ -79,7 +80,8 @@ func (s *stage) startMME(name string, subscribers []lcstest.Subscriber) {
 		s.configure(&config)
 	}
 	associations := s.esmlc.Associations() + len(config.ESMLCs)
-	host := lcstest.NewHost(lcstest.HostConfig{Subscribers: subscribers, Tracer: s.tracer})
+	cells, _ := config.Cells.(*smlc.Server)
+	host := lcstest.NewHost(lcstest.HostConfig{Subscribers: subscribers, Cells: cells, Tracer: s.tracer})
 	module, err := lcs.New(config, host)
 	if !s.succeeded("starting the module", err) {
 		_ = host.Close()
