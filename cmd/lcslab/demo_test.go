@@ -104,7 +104,7 @@ func TestDemoAll(t *testing.T) {
 		"0"+subscriber1+atHome, "1"+subscriber1+inNext, // emergency
 		"0"+noSIM+atHome, "1"+noSIM+inHome, // no-sim
 		"0"+subscriber1+inHome, "1"+subscriber1+inHome, // no-esmlc
-		"0"+subscriber1+atHome, "1"+subscriber1+inHome, // silent-esmlc
+		"0"+subscriber1+"00f11000019b01,"+atHome, "1"+subscriber1+inHome, // silent-esmlc, whose server names the cell too
 		"0"+subscriber1+atHome, "3"+subscriber1+inHome, "1"+subscriber1+inNext, // handover
 		"0"+subscriber1+atHome, "3"+subscriber1+inHome, // handover-pending
 		"0"+subscriber1+atHome,                         // srvcc
