@@ -29,22 +29,34 @@ func printCells(_ context.Context, std streams, args []string) error {
 	if err != nil {
 		return err
 	}
-	out := bufio.NewWriter(std.out)
+	out := bufio.NewWriterSize(std.out, 64<<10)
 	fmt.Fprintln(out, "mcc,mnc,cell,latitude,longitude,azimuth,range")
+	var line []byte
 	for c := range server.Cells() {
-		var radio, azimuth, reach string
-		if c.ID.NR {
-			radio = "/nr"
+		line = appendCellRow(line[:0], c)
+		if _, err := out.Write(line); err != nil {
+			return err
 		}
-		if c.Azimuth.Set {
-			azimuth = strconv.FormatFloat(c.Azimuth.Value, 'f', -1, 64)
-		}
-		if c.Range > 0 {
-			reach = strconv.FormatFloat(c.Range, 'f', -1, 64)
-		}
-		fmt.Fprintf(out, "%s,%s,%d%s,%.6f,%.6f,%s,%s\n", c.ID.PLMN.MCC, c.ID.PLMN.MNC, c.ID.ID, radio, c.Site.Latitude, c.Site.Longitude, azimuth, reach)
 	}
 	return out.Flush()
+}
+
+// appendCellRow does without fmt, which would take longer than reading a large table does.
+func appendCellRow(line []byte, c smlc.Cell) []byte {
+	line = append(append(line, c.ID.PLMN.MCC...), ',')
+	line = append(append(line, c.ID.PLMN.MNC...), ',')
+	if line = strconv.AppendUint(line, c.ID.ID, 10); c.ID.NR {
+		line = append(line, "/nr"...)
+	}
+	line = strconv.AppendFloat(append(line, ','), c.Site.Latitude, 'f', 6, 64)
+	line = strconv.AppendFloat(append(line, ','), c.Site.Longitude, 'f', 6, 64)
+	if line = append(line, ','); c.Azimuth.Set {
+		line = strconv.AppendFloat(line, c.Azimuth.Value, 'f', -1, 64)
+	}
+	if line = append(line, ','); c.Range > 0 {
+		line = strconv.AppendFloat(line, c.Range, 'f', -1, 64)
+	}
+	return append(line, '\n')
 }
 
 // openAndWarn reads a table of cells, and shows what was left out of it.

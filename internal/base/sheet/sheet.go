@@ -61,7 +61,7 @@ func NewReader(in io.Reader) (*Reader, error) {
 		return nil, err
 	}
 	lines := bufio.NewScanner(plain)
-	lines.Buffer(nil, maxRow)
+	lines.Buffer(make([]byte, 64<<10), maxRow)
 	lines.Split(splitLines)
 	return &Reader{lines: lines}, nil
 }
@@ -126,6 +126,15 @@ func separatorOf(line string) byte {
 
 func (r *Reader) split(rest string, row *Row) (err error) {
 	r.fields = r.fields[:0]
+	if !strings.Contains(rest, `"`) && strings.IndexByte(rest, fullWidthLead) < 0 { // as nearly all rows are
+		start := 0
+		for i := range len(rest) + 1 {
+			if i == len(rest) || rest[i] == row.Separator {
+				r.fields, start = append(r.fields, strings.TrimSpace(rest[start:i])), i+1
+			}
+		}
+		return nil
+	}
 	separator := string(rune(row.Separator))
 	for more := true; more; {
 		var quoted, field string

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strconv"
 
 	"github.com/mmelcs/mmelcs/location"
 )
@@ -78,11 +79,13 @@ func (k key) id() location.Cell {
 		mncDigits = 3
 	}
 	return location.Cell{
-		PLMN: location.PLMN{MCC: fmt.Sprintf("%03d", k>>mccShift&1023), MNC: fmt.Sprintf("%0*d", mncDigits, k>>mncShift&1023)},
+		PLMN: location.PLMN{MCC: lastDigits(k>>mccShift&1023, 3), MNC: lastDigits(k>>mncShift&1023, mncDigits)},
 		ID:   uint64(k & (longMNC - 1)),
 		NR:   k>>radioShift == 1,
 	}
 }
+
+func lastDigits(n key, count int) string { return strconv.Itoa(1000 + int(n))[4-count:] }
 
 // An entry is a Cell in 40 bytes and with no pointer, so that a million of them cost the
 // host's garbage collector nothing.

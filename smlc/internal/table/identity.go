@@ -129,32 +129,33 @@ func parsePLMN(mccText, mncText string) (network location.PLMN, shortened bool, 
 func (r *record) number(source role, text string) (uint64, error) {
 	hex := r.columns[source].unit.hex
 	if station, local, found := strings.Cut(text, "-"); found && sheet.IsDigits(station) && sheet.IsDigits(local) {
-		high, err := parseID("eNB", station, hex, enbBits)
-		if err != nil {
-			return 0, err
-		}
-		low, err := parseID("sector", local, hex, sectorBits)
-		return high<<sectorBits | low, err
+		return join(station, hex, local, hex)
+	}
+	station, stationHex := r.text(enb), r.columns[enb].unit.hex
+	hasParts := source == cellID && r.has(enb) && r.has(sector)
+	if hasParts && text == "" {
+		return join(station, stationHex, r.text(sector), r.columns[sector].unit.hex)
 	}
 	n, err := parseID("cell", text, hex, enbBits+sectorBits)
-	isLocal := err == nil && source == cellID && n>>sectorBits == 0
-	if r.text(enb) == "" && (!isLocal || !r.has(enb)) {
-		return n, err
-	}
-	station, stationErr := parseID("eNB", r.text(enb), r.columns[enb].unit.hex, enbBits)
 	switch {
-	case isLocal:
-		return station<<sectorBits | n, stationErr
-	case err != nil && source == cellID && r.has(sector): // The column "cell" holds a name.
-		local, err := parseID("sector", r.text(sector), r.columns[sector].unit.hex, sectorBits)
-		if stationErr != nil {
-			return 0, stationErr
+	case err != nil && hasParts: // The column "cell" holds a name.
+		return join(station, stationHex, r.text(sector), r.columns[sector].unit.hex)
+	case err != nil || !r.has(enb):
+	case source == cellID && n>>sectorBits == 0:
+		return join(station, stationHex, text, hex)
+	default:
+		if high, err := parseID("eNB", station, stationHex, enbBits); err == nil && n>>sectorBits != high {
+			r.doubt("cell %d is taken as the whole identity, though that is not one of eNB %d", n, high)
 		}
-		return station<<sectorBits | local, err
-	case err == nil && stationErr == nil && n>>sectorBits != station:
-		r.doubt("cell %d is taken as the whole identity, though that is not one of eNB %d", n, station)
 	}
 	return n, err
+}
+
+// join makes an identity of an eNB's ID and the cell's number within it.
+func join(station string, stationHex bool, local string, localHex bool) (uint64, error) {
+	high, stationErr := parseID("eNB", station, stationHex, enbBits)
+	low, localErr := parseID("sector", local, localHex, sectorBits)
+	return high<<sectorBits | low, cmp.Or(stationErr, localErr)
 }
 
 // errBareHex casts doubt on the whole file, whose other identities may only look decimal.

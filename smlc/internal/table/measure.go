@@ -26,8 +26,10 @@ var (
 // parse reads decimal degrees, or degrees with minutes and seconds. A hemisphere may stand
 // before them, after them or in a column of its own.
 func (a axis) parse(text, hemisphere string) (float64, error) {
-	if hemisphere = strings.ToUpper(hemisphere); hemisphere != "" && !strings.Contains(text, hemisphere[:1]) {
-		text += " " + hemisphere[:1]
+	if hemisphere != "" {
+		if letter := strings.ToUpper(hemisphere[:1]); !strings.Contains(text, letter) {
+			text += " " + letter
+		}
 	}
 	degrees, valid := sheet.Number(text)
 	if !valid {

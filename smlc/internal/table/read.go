@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/mmelcs/mmelcs/internal/base/sheet"
@@ -17,8 +18,6 @@ const (
 	maxBad = 100_000
 	// maxTitles is how many rows may stand above the table.
 	maxTitles = 100
-	// chunkSize lets the entries grow without being copied again and again.
-	chunkSize = 1 << 14
 	// A file is refused once it has one ambiguous row for this many good ones.
 	goodPerAmbiguous = 10
 )
@@ -31,14 +30,15 @@ func Read(in io.Reader) (*Table, error) {
 		return nil, err
 	}
 	r := &reader{glossary: newGlossary(), others: map[string]int{}}
+	var row sheet.Row
 	for {
-		row, err := rows.Next()
+		row, err = rows.Next()
 		switch {
 		case errors.Is(err, io.EOF):
 			return r.finish()
 		case err != nil:
 			return nil, err
-		case r.bad > r.cells+maxBad:
+		case r.bad > r.cells.Len()+maxBad:
 			return nil, fmt.Errorf("%w; more than %d rows are bad", r.firstBad, maxBad)
 		case r.layout != nil:
 			err = r.take(&row)
@@ -59,8 +59,7 @@ type reader struct {
 	layout   *layout // nil until the table starts
 	above    preamble
 
-	chunks [][]entry
-	cells  int
+	cells  list
 	others map[string]int // how many rows each other radio has
 	notes
 	sawUnknownRadio bool
@@ -208,15 +207,10 @@ func (r *reader) take(row *sheet.Row) error {
 func isNumbered(name string) bool { return len(name) > 1 && sheet.IsDigits(name[1:2]) }
 
 func (r *reader) add(e entry) error {
-	if r.cells == maxCells {
+	if r.cells.Len() == maxCells {
 		return fmt.Errorf("the file has more than %d cells; keep only your networks' rows", maxCells)
 	}
-	if r.cells%chunkSize == 0 {
-		r.chunks = append(r.chunks, make([]entry, 0, min(r.cells, chunkSize)))
-	}
-	last := &r.chunks[len(r.chunks)-1]
-	*last = append(*last, e)
-	r.cells++
+	r.cells.add(e)
 	return nil
 }
 
@@ -236,25 +230,23 @@ func (r *reader) finish() (*Table, error) {
 	switch {
 	case r.layout == nil:
 		return nil, r.above.fault()
-	case r.ambiguous > 0 && r.ambiguous*goodPerAmbiguous >= r.cells:
+	case r.ambiguous > 0 && r.ambiguous*goodPerAmbiguous >= r.cells.Len():
 		return nil, r.firstAmbiguous
-	case r.cells == 0 && r.firstBad != nil:
+	case r.cells.Len() == 0 && r.firstBad != nil:
 		return nil, fmt.Errorf("%w; no row gives a cell", r.firstBad)
-	case r.cells == 0 && len(r.others) > 0:
+	case r.cells.Len() == 0 && len(r.others) > 0:
 		return nil, fmt.Errorf("the file holds no cells of LTE, but only %s", tally(r.others))
-	case r.cells == 0:
+	case r.cells.Len() == 0:
 		return nil, errors.New("the file holds no cells")
 	}
-	entries := slices.Concat(r.chunks...)
-	r.chunks = nil
-	sortEntries(entries)
-	entries, err := r.mergeRepeats(entries)
-	if err != nil {
+	sort.Sort(&r.cells)
+	if err := r.mergeRepeats(&r.cells); err != nil {
 		return nil, err
 	}
 	warnings := r.list()
 	if len(r.others) > 0 {
 		warnings = append(warnings, "rows of other radios are left out: "+tally(r.others))
 	}
-	return &Table{entries: entries, Warnings: warnings}, nil
+	entries := r.cells // A copy, so that the table does not keep the reader.
+	return &Table{entries: &entries, Warnings: warnings}, nil
 }

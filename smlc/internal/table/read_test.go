@@ -200,6 +200,24 @@ func TestAnMNCThatMayHaveLostItsZeroServesBoth(t *testing.T) {
 	}
 }
 
+func TestALargeTableWithRepeatsKeepsEachCell(t *testing.T) {
+	const cells = 8192
+	var file strings.Builder
+	for i := 2*cells - 1; i >= 0; i-- {
+		fmt.Fprintf(&file, "1,1,%d,%d.5,1\n", i%cells, i%cells%80)
+	}
+	got, err := table.Read(strings.NewReader(file.String()))
+	if err != nil || got.Len() != cells {
+		t.Fatal(err)
+	}
+	for i := range uint64(cells + 1) {
+		c, found := got.Find(location.Cell{PLMN: location.PLMN{MCC: "001", MNC: "01"}, ID: i})
+		if found != (i < cells) || found && c.Site.Latitude != float64(i%80)+0.5 {
+			t.Fatalf("cell %d gives %v, %v", i, c, found)
+		}
+	}
+}
+
 func BenchmarkReadAMillionCells(b *testing.B) {
 	var file bytes.Buffer
 	for i := range uint64(1_000_000) {

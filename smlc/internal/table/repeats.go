@@ -3,7 +3,6 @@ package table
 import (
 	"cmp"
 	"fmt"
-	"slices"
 )
 
 // The weights of rows that name one cell. Each of OpenCelliD's samples adds one.
@@ -15,31 +14,38 @@ const (
 // mergeRepeats leaves one entry for each cell, or none if its rows put it in two places
 // and nothing says which is right. If that befalls most rows, the column is not the
 // identity that it seems to be, and the file is refused.
-func (n *notes) mergeRepeats(sorted []entry) ([]entry, error) {
+func (n *notes) mergeRepeats(sorted *list) error {
 	var firstConflict error
-	kept, conflicting := sorted[:0], 0
-	for rest := sorted; len(rest) > 0; {
-		count := 1
-		for count < len(rest) && rest[count].key == rest[0].key {
-			count++
+	var kept, conflicting int
+	for start, end := 0, 0; start < sorted.Len(); start = end {
+		for end < sorted.Len() && sorted.at(end).key == sorted.at(start).key {
+			end++
 		}
-		if merged, err := n.merge(rest[:count]); err == nil {
-			kept = append(kept, merged)
+		if merged, err := n.merge(sorted, start, end); err == nil {
+			*sorted.at(kept) = merged
+			kept++
 		} else {
-			conflicting += count
+			conflicting += end - start
 			firstConflict = cmp.Or(firstConflict, err)
 		}
-		rest = rest[count:]
 	}
-	if conflicting > len(sorted)-conflicting && conflicting > 2 || len(kept) == 0 {
-		return nil, firstConflict
+	if conflicting > sorted.Len()-conflicting && conflicting > 2 || kept == 0 {
+		return firstConflict
 	}
-	return kept, nil
+	sorted.truncate(kept)
+	return nil
 }
 
-func (n *notes) merge(rows []entry) (entry, error) {
-	best := slices.MaxFunc(rows, func(a, b entry) int { return cmp.Compare(a.weight, b.weight) })
-	for _, e := range rows {
+// merge makes one entry of those from start up to end.
+func (n *notes) merge(sorted *list, start, end int) (entry, error) {
+	best := *sorted.at(start)
+	for i := start; i < end; i++ {
+		if e := sorted.at(i); e.weight > best.weight {
+			best = *e
+		}
+	}
+	for i := start; i < end; i++ {
+		e := sorted.at(i)
 		line := int(e.line)
 		switch {
 		case e.site != best.site && e.weight == best.weight && e.weight <= listed:
