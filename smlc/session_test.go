@@ -1,6 +1,7 @@
 package smlc_test
 
 import (
+	"encoding/hex"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -224,4 +225,31 @@ func FuzzSession(f *testing.F) {
 			}
 		})
 	})
+}
+
+// Erlang's asn1 encoded these two, each with a circle of 32 m around the UE.
+const earlyFix, fixFromWLAN = "900228430511167205bb60783801c0", "900328430511167205bb6078340185"
+
+func TestAnEarlyFixAndAFixFromElsewhere(t *testing.T) {
+	for _, c := range []struct {
+		report   string
+		accuracy float64
+		want     string
+	}{
+		{earlyFix, 50, "circle cell:verified ecid:unused gnss:used 0s"},
+		{earlyFix, 10, "circle cell:verified ecid:unused gnss:used 20s"},
+		{fixFromWLAN, 10, "circle cell:verified ecid:unused gnss:failed 0s"},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			r := newRig()
+			r.request.Order.QoS.Horizontal = within(c.accuracy)
+			r.holdFix()
+			r.begin(t)
+			pdu, _ := hex.DecodeString(c.report)
+			r.session.Receive(fsm.LPP, pdu)
+			if got := r.summary(r.result(t)); got != c.want || strings.HasSuffix(r.toUE(), "Abort") != (c.report == earlyFix) {
+				t.Errorf("%+v: got %s, and the UE got %s", c, got, r.toUE())
+			}
+		})
+	}
 }

@@ -18,12 +18,15 @@ type vector struct {
 	AckRequested bool `json:"ack_requested"`
 	GAD          location.Shape
 	RxTx         location.Optional[uint16] `json:"rx_tx"`
+	HasShape     bool                      `json:"has_shape"`
+	WithRxTx     bool                      `json:"with_rx_tx"`
+	More         bool
 	pdu          []byte
 }
 
-func vectors(t testing.TB) (all []vector) {
+func vectors(t testing.TB, name string) (all []vector) {
 	t.Helper()
-	file, err := os.ReadFile("testdata/lpp.jsonl")
+	file, err := os.ReadFile("testdata/" + name + ".jsonl")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -41,7 +44,7 @@ func vectors(t testing.TB) (all []vector) {
 }
 
 func TestVectors(t *testing.T) {
-	for _, v := range vectors(t) {
+	for _, v := range vectors(t, "lpp") {
 		m, err := lpp.Decode(v.pdu)
 		if err != nil || m.Shape != v.GAD || m.AckRequested != v.AckRequested || m.RxTx != v.RxTx {
 			t.Errorf("%s: %+v, %v", v.Name, m, err)
@@ -54,8 +57,17 @@ func TestVectors(t *testing.T) {
 	}
 }
 
+func TestWhatLiesBehindTheSkippedPartsIsRead(t *testing.T) {
+	for _, v := range vectors(t, "random") {
+		m, err := lpp.Decode(v.pdu)
+		if err != nil || m.Shape.IsZero() == v.HasShape || m.RxTx != v.RxTx || m.WithRxTx != v.WithRxTx || m.More != v.More {
+			t.Errorf("%s: %+v, %v", v.Hex, m, err)
+		}
+	}
+}
+
 func TestACutMessageGivesItsWholeFixOrNone(t *testing.T) {
-	for _, v := range vectors(t) {
+	for _, v := range vectors(t, "lpp") {
 		for n := range v.pdu {
 			m, err := lpp.Decode(v.pdu[:n])
 			if err == nil || !m.Shape.IsZero() && m.Shape != v.GAD || m.RxTx.Set && m.RxTx != v.RxTx {
@@ -122,7 +134,7 @@ func comesBack(t *testing.T, m lpp.Message) {
 }
 
 func FuzzDecode(f *testing.F) {
-	for _, v := range vectors(f) {
+	for _, v := range append(vectors(f, "lpp"), vectors(f, "random")...) {
 		f.Add(v.pdu)
 	}
 	f.Fuzz(func(t *testing.T, pdu []byte) {

@@ -93,11 +93,16 @@ func (m *Message) readResult(r *per.Reader) {
 	const name = "E-CID-MeasurementResult"
 	r.Bool(name)
 	hasAntenna, hasResults := r.Bool(name), r.Bool(name)
-	cell, tac := readCell(r), uint16(r.Bits("servingCellTAC", 16)) // Two octets are not aligned (X.691 17.6).
+	octets, id := readCell(r)
+	tac := uint16(r.Bits("servingCellTAC", 16)) // Two octets are not aligned (X.691 17.6).
+	plmn, err := location.PLMNFromOctets(octets, location.RadioLayout)
+	if err != nil {
+		r.Fail("servingCell-ID", err)
+	}
 	if r.Err() != nil {
 		return
 	}
-	m.Cell, m.TAC = cell, tac
+	m.Cell, m.TAC = location.Cell{PLMN: plmn, ID: id}, tac
 	if hasAntenna {
 		skipAntenna(r)
 	}
@@ -139,17 +144,13 @@ func (m *Message) readMeasured(r *per.Reader) {
 	}
 }
 
-func readCell(r *per.Reader) (cell location.Cell) {
+// readCell leaves the PLMN unchecked, so that a neighbour's bad one costs no measurement.
+func readCell(r *per.Reader) (plmn [3]byte, id uint64) {
 	extended, hasExtensions := r.Bool("ECGI"), r.Bool("ECGI")
-	if octets := r.Octets("pLMN-Identity", 3); octets != nil {
-		var err error
-		if cell.PLMN, err = location.PLMNFromOctets([3]byte(octets), location.RadioLayout); err != nil {
-			r.Fail("pLMN-Identity", err)
-		}
-	}
-	cell.ID = uint64(r.Bits("eUTRANcellIdentifier", 28))
+	copy(plmn[:], r.Octets("pLMN-Identity", len(plmn)))
+	id = uint64(r.Bits("eUTRANcellIdentifier", 28))
 	skipExtensions(r, "ECGI", hasExtensions, extended)
-	return cell
+	return plmn, id
 }
 
 func skipAntenna(r *per.Reader) {
