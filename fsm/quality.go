@@ -63,7 +63,8 @@ func tailor(made *location.Fix, own bool, order *Order) (location.Fix, failure) 
 	shape, fits := fix.Shape.Within(order.Shapes)
 	if !fits && order.Client == location.ClientEmergency && order.Shapes.Has(location.Point) {
 		// A rescuer is better served by a point with no uncertainty than by nothing.
-		point, err := location.NewShape(location.Geometry{Kind: location.Point, Coordinates: fix.Shape.Geometry().Coordinates})
+		centre, _ := fix.Shape.Centre()
+		point, err := location.NewShape(location.Geometry{Kind: location.Point, Coordinates: centre})
 		shape, fits = point, err == nil
 	}
 	if !fits {

@@ -1,6 +1,10 @@
 package location
 
-import "math"
+import (
+	"math"
+
+	"github.com/mmelcs/mmelcs/internal/base/sphere"
+)
 
 // Centre returns the shape as a dot on a map: the middle of its area, and the radius in
 // metres around that which covers it. For an arc that is not the Geometry's Coordinates,
@@ -20,22 +24,12 @@ func (s Shape) Centre() (Coordinates, Optional[float64]) {
 	sin, cos := math.Sincos(half * radians)
 	distance := min(radius*cos, (radius+g.InnerRadius)/(2*cos))
 	reach := math.Hypot(radius*cos-distance, radius*sin)
-	return g.towards(float64(g.OffsetAngle)+half, distance), Some(reach + sphereError*distance)
+	middle := sphere.Point(g.Coordinates).Move(float64(g.OffsetAngle)+half, distance)
+	return Coordinates(middle), Some(reach + sphereError*distance)
 }
 
 const (
-	radians     = math.Pi / 180
-	earthRadius = 6_371_009
+	radians = math.Pi / 180
 	// sphereError bounds the share by which a distance on the sphere differs from WGS 84.
 	sphereError = 0.006
 )
-
-// towards returns the point at a bearing in degrees and a distance in metres.
-func (c Coordinates) towards(bearing, metres float64) Coordinates {
-	sinFrom, cosFrom := math.Sincos(c.Latitude * radians)
-	sinArc, cosArc := math.Sincos(metres / earthRadius)
-	sinBearing, cosBearing := math.Sincos(bearing * radians)
-	sinTo := max(-1, min(1, sinFrom*cosArc+cosFrom*sinArc*cosBearing))
-	east := math.Atan2(sinBearing*sinArc*cosFrom, cosArc-sinFrom*sinTo)
-	return Coordinates{Latitude: math.Asin(sinTo) / radians, Longitude: math.Remainder(c.Longitude+east/radians, 360)}
-}

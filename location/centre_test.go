@@ -49,3 +49,19 @@ func TestCentreOfAPointHasNoRadius(t *testing.T) {
 		t.Errorf("no shape has the radius %v", radius.Value)
 	}
 }
+
+func TestAThinArcIsJudgedAndConvertedAroundItsMiddle(t *testing.T) {
+	arc, err := location.NewShape(location.Geometry{Kind: location.Arc, InnerRadius: 2000, Uncertainty: 100, OffsetAngle: 80, IncludedAngle: 20})
+	if err != nil {
+		t.Fatal(err)
+	}
+	circle, fits := arc.Within(location.Shapes(location.Circle))
+	if g := circle.Geometry(); !fits || g.Uncertainty > 450 || math.Abs(g.Longitude*equatorEast-2070) > 10 {
+		t.Errorf("its circle is %+v", g)
+	}
+	for metres, want := range map[float64]bool{300: false, 500: true} {
+		if qos := (location.QoS{Horizontal: location.Some(location.HorizontalWithin(metres))}); arc.Meets(qos) != want {
+			t.Errorf("it meets %v m: %v", metres, !want)
+		}
+	}
+}

@@ -16,8 +16,8 @@ func (s Shape) Meets(qos QoS) bool {
 		return false
 	}
 	g := s.Geometry()
-	radius, known := g.radius()
-	if qos.Horizontal.Set && (!known || g.unbounded(radius) || radius > qos.Horizontal.Value.Metres()+roundingSlack) {
+	_, known := g.radius()
+	if _, radius := s.Centre(); qos.Horizontal.Set && (!radius.Set || radius.Value > qos.Horizontal.Value.Metres()+roundingSlack) {
 		return false
 	}
 	if qos.VerticalRequested && qos.Vertical.Set {
@@ -35,7 +35,12 @@ func (s Shape) Within(set ShapeSet) (Shape, bool) {
 		return s, true
 	}
 	g := s.Geometry()
-	for _, kind := range g.substitutes() {
+	kinds := g.substitutes()
+	if centre, radius := s.Centre(); centre != g.Coordinates {
+		// A circle round the site of a narrow arc would be many times as wide as this one.
+		g = Geometry{Kind: Circle, Coordinates: centre, Uncertainty: radius.Value + coordinateStep, Confidence: g.Confidence}
+	}
+	for _, kind := range kinds {
 		if !set.Has(kind) {
 			continue
 		}

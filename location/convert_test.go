@@ -6,6 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/mmelcs/mmelcs/internal/base/sphere"
 	"github.com/mmelcs/mmelcs/internal/testkit/allocation"
 	"github.com/mmelcs/mmelcs/location"
 )
@@ -27,8 +28,8 @@ func offset(a, b degrees) (east, north float64) {
 }
 
 func axes(g geometry) (major, minor float64) {
-	if g.Kind == location.Circle || g.Kind == location.Arc {
-		return g.InnerRadius + g.Uncertainty, g.InnerRadius + g.Uncertainty
+	if g.Kind == location.Circle {
+		return g.Uncertainty, g.Uncertainty
 	}
 	return g.Uncertainty, g.SemiMinor
 }
@@ -44,6 +45,16 @@ func covers(outer, inner geometry) bool {
 		if !holds(offset(outer.Coordinates, corner)) {
 			return false
 		}
+	}
+	if inner.Kind == location.Arc {
+		for bearing := inner.OffsetAngle; bearing <= inner.OffsetAngle+inner.IncludedAngle; bearing++ {
+			for _, reach := range []float64{inner.InnerRadius, inner.InnerRadius + inner.Uncertainty} {
+				if !holds(offset(outer.Coordinates, degrees(sphere.Point(inner.Coordinates).Move(float64(bearing), reach)))) {
+					return false
+				}
+			}
+		}
+		return true
 	}
 	east, north := offset(outer.Coordinates, inner.Coordinates)
 	major, minor := axes(inner)
@@ -103,7 +114,7 @@ func TestWithinChoosesAKind(t *testing.T) {
 		{"00 000000 000000", location.Shapes(location.Circle), none, 0},
 		{"90 000000 000000 0000 10 08 ff 10 7f", location.Shapes(location.Ellipse), location.Ellipse, 0}, // unused codes
 		{"a0 000000 000000 0010 10 ff ff 44", plain, location.Circle, 0},
-		{"a0 000000 000000 ffff 7f 00 00 44", plain, none, 0},
+		{"a0 000000 000000 ffff 7f 00 b3 44", plain, none, 0},
 		{"53 010000 000000 810000 010000 000000 ff0000", plain, location.Circle, 0},
 	} {
 		s := shape(t, test.text)
@@ -138,7 +149,8 @@ func TestMeets(t *testing.T) {
 		{ellipsoid, across(19), false},
 		{ellipsoid, up(32), true},
 		{ellipsoid, up(31), false},
-		{"a0 000000 000000 0064 01 00 00 00", across(40), false},
+		{"a0 000000 000000 0064 01 00 b3 00", across(40), false}, // a ring of 500 m
+		{"a0 000000 000000 0064 01 00 00 00", across(40), true},  // 2° of that ring
 		{beyond200, across(127), false},
 		{beyond200Height, across(20), true},
 		{beyond200Height, up(127), false},

@@ -121,27 +121,8 @@ func area(g location.Geometry) float64 {
 // fit returns a shape of the set that covers the same area. If there is none it returns
 // the shape as it is, and the machine decides what the client gets.
 func fit(shape location.Shape, set location.ShapeSet) location.Shape {
-	covering := shape
-	if shape.Kind() == location.Arc && set != 0 && !set.Has(location.Arc) {
-		covering = aroundArc(shape)
-	}
-	if fitted, fits := covering.Within(set); fits {
+	if fitted, fits := shape.Within(set); fits {
 		return fitted
 	}
 	return shape
-}
-
-// aroundArc returns the smallest circle around an arc, as an ellipse to keep the
-// confidence. Shape.Within would centre it on the site, which can be many times as wide.
-func aroundArc(arc location.Shape) location.Shape {
-	const centreRounding = 3 // metres (TS 23.032 6.1)
-	centre, radius := arc.Centre()
-	axis := radius.Value + centreRounding
-	circle, err := location.NewShape(location.Geometry{
-		Kind: location.Ellipse, Coordinates: centre, Uncertainty: axis, SemiMinor: axis, Confidence: arc.Geometry().Confidence,
-	})
-	if err != nil {
-		return arc
-	}
-	return circle
 }

@@ -56,7 +56,8 @@ func fitted(report location.Report, shapes location.ShapeSet) (location.Report, 
 	shape, fits := report.Fix.Shape.Within(shapes)
 	if !fits && report.Event.IsEmergency() && shapes.Has(location.Point) {
 		// A rescuer is better served by a point with no uncertainty than by nothing.
-		point, err := location.NewShape(location.Geometry{Kind: location.Point, Coordinates: report.Fix.Shape.Geometry().Coordinates})
+		centre, _ := report.Fix.Shape.Centre()
+		point, err := location.NewShape(location.Geometry{Kind: location.Point, Coordinates: centre})
 		shape, fits = point, err == nil
 	}
 	report.Fix.Shape = shape

@@ -4,8 +4,8 @@
 package roundtrip
 
 const (
-	// metresPerTs is half of light's way in one basic time unit (TS 36.211 4).
-	metresPerTs = 299_792_458.0 / 30_720_000 / 2
+	// MetresPerTs is half of light's way in one basic time unit (TS 36.211 4).
+	MetresPerTs = 299_792_458.0 / 30_720_000 / 2
 
 	fineCodes            = 2048
 	fineStep, coarseStep = 2, 8
@@ -14,12 +14,12 @@ const (
 // Metres returns the distance at the middle of a code's step.
 func Metres(code uint16) float64 {
 	middle := float64(code) + 0.5
-	return (fineStep*min(middle, fineCodes) + coarseStep*max(middle-fineCodes, 0)) * metresPerTs
+	return (fineStep*min(middle, fineCodes) + coarseStep*max(middle-fineCodes, 0)) * MetresPerTs
 }
 
 // Code returns the code of a distance, or last if the distance is beyond it.
 func Code(metres float64, last uint16) uint16 {
-	ts := metres / metresPerTs
+	ts := metres / MetresPerTs
 	const fine = fineCodes * fineStep
 	return uint16(min(min(ts, fine)/fineStep+max(ts-fine, 0)/coarseStep, float64(last)))
 }

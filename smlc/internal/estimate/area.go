@@ -6,10 +6,7 @@ import (
 	"github.com/mmelcs/mmelcs/location"
 )
 
-const (
-	radians     = math.Pi / 180
-	earthRadius = 6_371_009 // the mean, in metres
-)
+const radians = math.Pi / 180
 
 // A wedge is the directions round a middle one, in degrees.
 type wedge struct{ middle, width float64 }
@@ -41,11 +38,4 @@ func (a area) shape(site location.Coordinates, confidence int) location.Shape {
 	// This cannot fail: a table holds only valid sites, and MaxRange bounds each distance.
 	shape, _ := location.NewShape(g)
 	return shape
-}
-
-// distance is along the great circle, in metres.
-func distance(a, b location.Coordinates) float64 {
-	north, east := math.Sin((b.Latitude-a.Latitude)*radians/2), math.Sin((b.Longitude-a.Longitude)*radians/2)
-	haversine := north*north + math.Cos(a.Latitude*radians)*math.Cos(b.Latitude*radians)*east*east
-	return 2 * earthRadius * math.Asin(math.Sqrt(min(haversine, 1)))
 }

@@ -5,12 +5,11 @@ package estimate
 import (
 	"math"
 
+	"github.com/mmelcs/mmelcs/internal/base/sphere"
+	"github.com/mmelcs/mmelcs/internal/wire/roundtrip"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/smlc/internal/table"
 )
-
-// MetresPerTs is the distance that one Ts of round trip stands for (TS 36.211 4).
-const MetresPerTs = 299_792_458.0 / (15_000 * 2048) / 2
 
 // These three were fitted to drive tests. They outweigh the step of any timing advance,
 // so a finer one moves the arc but does not narrow it.
@@ -26,7 +25,7 @@ const (
 // These are assumptions, in metres and degrees.
 const (
 	// leastError is half a step of the timing advance command, 16 Ts (TS 36.213 4.2.3).
-	leastError = 8 * MetresPerTs
+	leastError = 8 * roundtrip.MetresPerTs
 	// usualRange stands in for a range that the table lacks.
 	usualRange = 3000
 	// An antenna of the usual beamwidth serves a third of the compass, since it stays the
@@ -102,7 +101,8 @@ func Plausible(c table.Cell, fix location.Shape) bool {
 	}
 	// A vast uncertainty must not excuse a fix on another continent.
 	g := fix.Geometry()
-	return !fix.IsZero() && distance(c.Site, g.Coordinates) <= limit+min(g.InnerRadius+g.Uncertainty, limit)
+	_, distance := sphere.Point(c.Site).To(sphere.Point(g.Coordinates))
+	return !fix.IsZero() && distance <= limit+min(g.InnerRadius+g.Uncertainty, limit)
 }
 
 func reach(c table.Cell) float64 {
