@@ -84,7 +84,7 @@ func TestESMLCAndMMEAndLocateTogether(t *testing.T) {
 
 	// The simulated UE is in Paris, so its own fix is distrusted.
 	spawn(t, "locate", url, "--imsi", "001010000000001", "--accuracy", "1000").
-		ends(0, "from mme.lab.example", "position  33.856", "° S, 151.215", "shape     arc", "accuracy  fulfilled", "cell      001-01/0x0019B01")
+		ends(0, "from mme.lab.example", "position  33.853", "° S, 151.215", "shape     arc -33.8567", "accuracy  fulfilled", "cell      001-01/0x0019B01")
 	spawn(t, "locate", url, "--msisdn", "+1 202 555-0102", "--geojson").ends(0, `"Point","coordinates":[-18.06`, `,59.32`, `"Polygon"`)
 	spawn(t, "locate", url, "--imei", "35209900000009").ends(1, "refused by mme.lab.example: 4225")
 	spawn(t, "locate", url, "--imsi", "001010000000004", "--privacy", "verify-allow-on-silence").ends(1, "4224")
