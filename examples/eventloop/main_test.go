@@ -21,9 +21,7 @@ GMLC: success in cell 001-01/0x0019B02, ellipse 48.860600, 2.337599 within 45.6 
 }
 
 func TestAdapter(t *testing.T) {
-	if skipped := adaptertest.Test(t, setup).Skipped; len(skipped) > 0 {
-		t.Errorf("skipped %v", skipped)
-	}
+	adaptertest.Require(t, setup)
 }
 
 func setup(probe *adaptertest.Probe) (adaptertest.Fixture, error) {

@@ -20,9 +20,7 @@ GMLC: emergency-release
 }
 
 func TestAdapter(t *testing.T) {
-	if skipped := adaptertest.Test(t, setup).Skipped; len(skipped) > 0 {
-		t.Errorf("skipped %v", skipped)
-	}
+	adaptertest.Require(t, setup)
 }
 
 func setup(probe *adaptertest.Probe) (adaptertest.Fixture, error) {

@@ -9,7 +9,7 @@ import (
 )
 
 // A small fixture, around an MME that calls every release "other". In a test, give
-// the same function to adaptertest.Test.
+// the same function to adaptertest.Require.
 func ExampleCheck() {
 	report := adaptertest.Check(func(probe *adaptertest.Probe) (adaptertest.Fixture, error) {
 		mme := lcstest.NewHost(lcstest.HostConfig{})

@@ -1,14 +1,19 @@
 package adaptertest
 
 import (
+	"errors"
 	"time"
 
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
+// ErrDeclined is what an optional function of a Fixture returns if it learns only when it
+// is called that the MME cannot take that step. The function then counts as absent.
+var ErrDeclined = errors.New("the step is declined")
+
 // Setup starts a new MME with no UE, which posts its events to probe and tells it
-// what it sends. It is called once for each rule, never for two at once.
+// what it sends. It is called for each rule, never for two at once.
 type Setup func(probe *Probe) (Fixture, error)
 
 // Subscriber is a UE of a check, in network 001-01. Its IMEI is unique, and so is
@@ -51,7 +56,7 @@ type Fixture struct {
 	Detach func(Subscriber) error
 	// ExtendCoverage returns once the MME knows that a connected UE uses coverage
 	// enhancement, and UseEDRX once it has agreed on that eDRX cycle with the UE.
-	// Leave them out if the MME has no such UEs: no rule is skipped for that.
+	// Leave them out if the MME has no such UEs: their rule is then checked in part.
 	ExtendCoverage func(Subscriber) error
 	UseEDRX        func(ue Subscriber, cycle time.Duration) error
 
@@ -62,8 +67,8 @@ type Fixture struct {
 	// ReportsSent says that the fixture calls Probe.Paged, SentNAS and SentLPPa.
 	ReportsSent bool
 	// ReturnNextNAS makes the eNB give the UE's next NAS message back, in a NAS Non
-	// Delivery Indication. Leave it out if the MME posts no NASNotDelivered: no rule
-	// is skipped for that.
+	// Delivery Indication. Leave it out if the MME posts no NASNotDelivered: its rule
+	// is then checked in part.
 	ReturnNextNAS func(Subscriber) error
 	// SendOwnNAS makes the MME send one protected NAS message by the path that its
 	// own procedures take, such as an EMM Information.

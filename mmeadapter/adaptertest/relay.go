@@ -160,17 +160,20 @@ type sender struct {
 // burst is a sender at work. err may be read once done is closed.
 type burst struct {
 	sender
-	messages int
-	done     chan struct{}
-	err      error
+	messages     int
+	done, failed chan struct{}
+	err          error
 }
 
 func (r *run) begin(s sender, messages int) *burst {
-	b := &burst{sender: s, messages: messages, done: make(chan struct{})}
+	b := &burst{sender: s, messages: messages, done: make(chan struct{}), failed: make(chan struct{})}
 	go func() {
 		defer close(b.done)
 		for i := 0; i < messages && b.err == nil; i++ {
 			b.err = r.call(s.call)
+		}
+		if b.err != nil {
+			close(b.failed)
 		}
 	}()
 	return b
@@ -184,6 +187,7 @@ func (r *run) overtake(first, second sender) {
 	slow := r.begin(first, 1)
 	select {
 	case <-held:
+	case <-slow.failed:
 	case <-time.After(r.Patience):
 	}
 	fast := r.begin(second, 1)
@@ -196,7 +200,7 @@ func (r *run) expectInOrder(bursts ...*burst) {
 	want := 0
 	for _, b := range bursts {
 		if <-b.done; b.err != nil {
-			r.fail(b.rule, "%s: %v", b.name, b.err)
+			r.failPart(b.rule, b.name, b.err)
 		}
 		want += b.messages
 	}

@@ -55,28 +55,30 @@ const (
 type check struct {
 	rule Rule
 	try  func(*run)
+	// parts are the optional fields of Fixture that the whole rule takes.
+	parts []string
 }
 
 func checks() []check {
 	return []check{
-		{RuleLookUp, checkLookUp},
-		{RuleUnknownUE, checkUnknownUE},
-		{RuleValidSnapshot, checkValidSnapshot},
-		{RuleCopy, checkCopy},
-		{RuleStableHandle, checkStableHandle},
-		{RuleClaimedIMSI, checkClaimedIMSI},
-		{RuleStateBeforeEvent, checkStateBeforeEvent},
-		{RulePage, checkPage},
-		{RuleConnected, checkConnected},
-		{RuleNotConnected, checkNotConnected},
-		{RuleDownlink, checkDownlink},
-		{RuleUplink, checkUplink},
-		{RuleRelease, checkRelease},
-		{RuleHandover, checkHandover},
-		{RuleGone, checkGone},
-		{RuleEmergencySnapshot, checkEmergencySnapshot},
-		{RuleEmergencyOrder, checkEmergencyOrder},
-		{RuleDeadline, checkDeadline},
-		{RuleNASCount, checkNASCount},
+		{RuleLookUp, checkLookUp, nil},
+		{RuleUnknownUE, checkUnknownUE, nil},
+		{RuleValidSnapshot, checkValidSnapshot, []string{"ExtendCoverage", "UseEDRX", "Release"}},
+		{RuleCopy, checkCopy, nil},
+		{RuleStableHandle, checkStableHandle, []string{"HandOver", "Release", "AnswerPage"}},
+		{RuleClaimedIMSI, checkClaimedIMSI, []string{"AttachClaimant", "Detach"}},
+		{RuleStateBeforeEvent, checkStateBeforeEvent, []string{"HandOver", "Release", "AnswerPage", "Detach"}},
+		{RulePage, checkPage, []string{"Release", "ReportsSent"}},
+		{RuleConnected, checkConnected, []string{"Release", "AnswerPage"}},
+		{RuleNotConnected, checkNotConnected, []string{"Release"}},
+		{RuleDownlink, checkDownlink, []string{"ReportsSent", "ReturnNextNAS"}},
+		{RuleUplink, checkUplink, []string{"UplinkNAS", "UplinkLPPa"}},
+		{RuleRelease, checkRelease, []string{"Release"}},
+		{RuleHandover, checkHandover, []string{"HandOver"}},
+		{RuleGone, checkGone, []string{"Detach"}},
+		{RuleEmergencySnapshot, checkEmergencySnapshot, []string{"StartEmergency", "EndEmergency", "HandOverEmergency"}},
+		{RuleEmergencyOrder, checkEmergencyOrder, []string{"StartEmergency", "EndEmergency", "HandOverEmergency"}},
+		{RuleDeadline, checkDeadline, []string{"Stall"}},
+		{RuleNASCount, checkNASCount, []string{"ReportsSent", "SendOwnNAS"}},
 	}
 }

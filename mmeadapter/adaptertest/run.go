@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -27,10 +29,22 @@ type run struct {
 	rule  Rule
 	probe *Probe
 	stop  *stop
+	// declined holds the names of the parts that returned ErrDeclined, in any check.
+	declined map[string]bool
 }
 
-func runCheck(setup Setup, c check) *stop {
-	r := &run{rule: c.rule, probe: &Probe{}}
+// runCheck adds each part that the MME declines to declined, and starts again without it.
+func runCheck(setup Setup, c check, declined map[string]bool) *run {
+	for {
+		r := &run{rule: c.rule, probe: &Probe{}, declined: declined}
+		before := len(declined)
+		if r.try(setup, c); len(declined) == before {
+			return r
+		}
+	}
+}
+
+func (r *run) try(setup Setup, c check) {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
@@ -43,7 +57,6 @@ func runCheck(setup Setup, c check) *stop {
 			r.stop = &stop{Finding: Finding{RuleFixture, "Close: " + err.Error()}}
 		}
 	}
-	return r.stop
 }
 
 func (r *run) start(setup Setup) {
@@ -51,6 +64,7 @@ func (r *run) start(setup Setup) {
 		r.Fixture, err = setup(r.probe)
 		return err
 	})
+	r.removeDeclined()
 	if r.Patience <= 0 {
 		r.Patience = defaultPatience
 	}
@@ -60,6 +74,28 @@ func (r *run) start(setup Setup) {
 	case r.Host == nil || r.Attach == nil:
 		r.fail(RuleFixture, "Host and Attach are required")
 	}
+}
+
+func (r *run) part(name string) reflect.Value {
+	return reflect.ValueOf(&r.Fixture).Elem().FieldByName(name)
+}
+
+func (r *run) removeDeclined() {
+	for name := range r.declined {
+		r.part(name).SetZero()
+	}
+}
+
+func (r *run) lacks(parts []string) []string {
+	return slices.DeleteFunc(slices.Clone(parts), func(name string) bool { return !r.part(name).IsZero() })
+}
+
+// failPart blames rule for the error of a part, unless the part is optional and declined.
+func (r *run) failPart(rule Rule, part string, err error) {
+	if rule == RuleFixture && part != "Attach" && errors.Is(err, ErrDeclined) && r.part(part).IsValid() {
+		r.declined[part] = true
+	}
+	r.fail(rule, "%s: %v", part, err)
 }
 
 func (r *run) fail(rule Rule, format string, args ...any) {
@@ -119,7 +155,7 @@ func (r *run) call(method func(context.Context) error) error {
 func (r *run) drive(part string, step func() error) {
 	r.probe.clear()
 	if err := bounded(r.Patience, step); err != nil {
-		r.fail(RuleFixture, "%s: %v", part, err)
+		r.failPart(RuleFixture, part, err)
 	}
 }
 

@@ -21,7 +21,6 @@ import (
 	"github.com/mmelcs/mmelcs/lcsyaml"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/metrics"
-	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/mmeadapter/adaptertest"
 	"github.com/mmelcs/mmelcs/smlc"
 )
@@ -150,27 +149,8 @@ func startFromFile(path string) error {
 }
 
 func TestAdapter(t *testing.T) {
-	adaptertest.Test(t, func(probe *adaptertest.Probe) (adaptertest.Fixture, error) {
-		mme := startMME(probe.Post) // in place of module.Post
-		return adaptertest.Fixture{Host: mme.adapter, Close: mme.stop, Attach: mme.attach}, nil
-	})
-}
-
-// simulatedMME stands for the reader's MME.
-type simulatedMME struct{ adapter *lcstest.Host }
-
-func startMME(post func(mmeadapter.Event)) simulatedMME {
-	host := lcstest.NewHost(lcstest.HostConfig{})
-	host.PostTo(post)
-	return simulatedMME{host}
-}
-
-func (m simulatedMME) stop() { m.adapter.Close() }
-
-func (m simulatedMME) attach(s adaptertest.Subscriber) (mmeadapter.Handle, error) {
-	return m.adapter.Add(lcstest.Subscriber{UE: mmeadapter.UE{
-		Identity: s.Identity, Cell: s.Cell, TAI: s.TAI, State: mmeadapter.StateConnected, APNs: []string{"internet"},
-	}}).Handle(), nil
+	// This MME has no NAS security, so it knowingly leaves one rule out.
+	adaptertest.Require(t, startMME, adaptertest.RuleNASCount)
 }
 
 func TestMachinesFromGo(t *testing.T) {

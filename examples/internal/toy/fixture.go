@@ -3,6 +3,8 @@ package toy
 import (
 	"context"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -13,7 +15,8 @@ import (
 // already encoded; it may be nil if the adapter sends none.
 func (m *MME) Fixture(probe *adaptertest.Probe, adapter mmeadapter.Host, readS1AP func(pdu []byte)) adaptertest.Fixture {
 	m.Post = probe.Post
-	var link sync.Mutex // held while the eNB reads nothing
+	var link sync.Mutex                            // held while the eNB reads nothing
+	var returnTo atomic.Pointer[mmeadapter.Handle] // set if the eNB gives the next NAS message back
 	go func() {
 		for d := range m.ToENB {
 			link.Lock()
@@ -22,6 +25,9 @@ func (m *MME) Fixture(probe *adaptertest.Probe, adapter mmeadapter.Host, readS1A
 				probe.Paged()
 			case d.NAS != nil:
 				probe.SentNAS(d.NASCount, d.NAS)
+				if handle := returnTo.Swap(nil); handle != nil {
+					_ = m.NASNonDelivery(*handle, d.NAS) // the check misses the event if this fails
+				}
 			case d.LPPa != nil:
 				probe.SentLPPa(d.RoutingID, d.LPPa)
 			case d.S1AP != nil:
@@ -51,6 +57,9 @@ func (m *MME) Fixture(probe *adaptertest.Probe, adapter mmeadapter.Host, readS1A
 		StartEmergency:    func(u ue) error { return m.EmergencyPDNUp(handles[u]) },
 		EndEmergency:      func(u ue) error { return m.EmergencyPDNDown(handles[u]) },
 		HandOverEmergency: func(u ue, target location.Node) error { return m.Relocate(handles[u], target) },
+		ExtendCoverage:    func(u ue) error { return m.ExtendCoverage(handles[u]) },
+		UseEDRX:           func(u ue, cycle time.Duration) error { return m.UseEDRX(handles[u], cycle) },
+		ReturnNextNAS:     func(u ue) error { returnTo.Store(new(handles[u])); return nil },
 		Stall: func() func() {
 			link.Lock()
 			for range cap(m.ToENB) + 1 {

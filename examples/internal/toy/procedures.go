@@ -1,6 +1,8 @@
 package toy
 
 import (
+	"time"
+
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
@@ -53,6 +55,22 @@ func (m *MME) PathSwitch(handle mmeadapter.Handle, cell location.Cell) error {
 // UplinkNAS takes a Generic NAS Transport that has passed the integrity check.
 func (m *MME) UplinkNAS(handle mmeadapter.Handle, plain []byte) error {
 	return m.change(handle, func(*UE) { m.Post(mmeadapter.UplinkNAS{Handle: handle, Message: plain}) })
+}
+
+// NASNonDelivery takes a message of SendNAS that the eNB has given back, deciphered. The module
+// sends it again, so the MME does not.
+func (m *MME) NASNonDelivery(handle mmeadapter.Handle, plain []byte) error {
+	return m.change(handle, func(*UE) { m.Post(mmeadapter.NASNotDelivered{Handle: handle, Message: plain}) })
+}
+
+// ExtendCoverage notes that the UE uses coverage enhancement, which needs no event.
+func (m *MME) ExtendCoverage(handle mmeadapter.Handle) error {
+	return m.change(handle, func(ue *UE) { ue.ExtendedCoverage = true })
+}
+
+// UseEDRX notes the eDRX cycle that the UE was given, which needs no event.
+func (m *MME) UseEDRX(handle mmeadapter.Handle, cycle time.Duration) error {
+	return m.change(handle, func(ue *UE) { ue.PagingDelay = cycle })
 }
 
 // UplinkLPPa takes an Uplink UE Associated LPPa Transport.
