@@ -1,6 +1,8 @@
 # Builds the C library straight into $(DESTDIR)$(PREFIX).
 PREFIX ?= /usr/local
 GO ?= go
+# The tag keeps package testing out of the library.
+build := CGO_ENABLED=1 $(GO) build -tags mmelcs_library
 
 root := $(abspath $(DESTDIR)$(PREFIX))
 soname := libmmelcs.so.1
@@ -13,12 +15,12 @@ help:
 install: install-shared install-static
 
 install-shared: install-header
-	CGO_ENABLED=1 $(GO) build -buildmode=c-shared -o "$(root)/lib/$(soname)" \
+	$(build) -buildmode=c-shared -o "$(root)/lib/$(soname)" \
 		-ldflags='-extldflags "-Wl,-soname,$(soname) -Wl,--version-script=$(CURDIR)/exports.map"' .
 	ln -sf $(soname) "$(root)/lib/libmmelcs.so"
 
 install-static: install-header
-	CGO_ENABLED=1 $(GO) build -buildmode=c-archive -o "$(root)/lib/libmmelcs.a" .
+	$(build) -buildmode=c-archive -o "$(root)/lib/libmmelcs.a" .
 
 install-header:
 	install -D -m 644 mmelcs.h "$(root)/include/mmelcs.h"

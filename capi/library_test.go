@@ -38,6 +38,7 @@ func TestLibrary(t *testing.T) {
 			t.Run("optional", l.testOptional)
 			t.Run("events", l.testEvents)
 			t.Run("locate", func(t *testing.T) { output(t, bounded(t, l.compile(t, "testdata/locate.c"), t.TempDir())) })
+			t.Run("adapter", l.testAdapterCheck)
 			t.Run("threads", l.testThreads)
 			t.Run("misuse", func(t *testing.T) { output(t, bounded(t, l.compile(t, "testdata/misuse.c"), t.TempDir())) })
 			if linkage == "shared" {

@@ -618,6 +618,64 @@ int32_t mmelcs_shutdown(mmelcs_module module, uint32_t timeout_ms, mmelcs_error 
  * MMELCS_ERR_UNDONE. */
 int32_t mmelcs_close(mmelcs_module module, uint32_t timeout_ms, mmelcs_error *error);
 
+/* ---- The adapter check, for the host's tests. All since 1.2. ---- */
+
+/* Opens a check in place of a module, and starts it. Serve it from the usual loop until
+ * MMELCS_NOTICE_CHECKED, and then close it. It takes mmelcs_fd, _post, _take, _complete,
+ * _shutdown and _close, reads no configuration and opens no socket. patience_ms bounds
+ * each wait for the host, and 0 means 2000. To expose races, mmelcs_post may wait for a
+ * fortieth of that. docs/reference/adapter.md has the rules. */
+int32_t mmelcs_open_check(uint32_t patience_ms, mmelcs_module *module, mmelcs_error *error);
+
+/* mmelcs_message.kind, from a check only. A step is a command to play a UE or an eNB,
+ * through as much of the MME's own code as can be. Each but the first two has `ue`, whose
+ * IMEI names the UE. It may be completed before its events are posted. */
+enum {
+    MMELCS_STEP_RESET = 201,       /* Forget every UE. It comes before each rule. */
+    MMELCS_STEP_REPORT_SENT = 202, /* Post the MMELCS_EVENT_SENT kinds from now on. */
+    /* Attach it in ue->cell and ue->tai, with NAS security and a PDN connection. Complete
+     * once it is connected, with a ue that has its handle. */
+    MMELCS_STEP_ATTACH = 203,
+    MMELCS_STEP_ATTACH_CLAIMANT = 204, /* The same, as an unauthenticated emergency attach. */
+    MMELCS_STEP_RELEASE = 205,         /* flags: an MMELCS_RELEASE cause. Let it go idle. */
+    MMELCS_STEP_ANSWER_PAGE = 206,     /* It connects in ue->cell. None answers until then. */
+    MMELCS_STEP_HAND_OVER = 207,       /* To ue->cell, at this MME. */
+    MMELCS_STEP_DETACH = 208,
+    MMELCS_STEP_EXTEND_COVERAGE = 209, /* Complete these two once the MME knows of it. */
+    MMELCS_STEP_USE_EDRX = 210,        /* The cycle is ue->paging_delay_ms. */
+    MMELCS_STEP_UPLINK_NAS = 211,      /* data: a plain message, which it sends protected. */
+    MMELCS_STEP_UPLINK_LPPA = 212,     /* routing_id, data: which its eNB sends. */
+    MMELCS_STEP_RETURN_NEXT_NAS = 213, /* The eNB gives its next NAS message back. */
+    MMELCS_STEP_SEND_OWN_NAS = 214,    /* Send it one, as the MME's own procedures do. */
+    MMELCS_STEP_START_EMERGENCY = 215,
+    MMELCS_STEP_END_EMERGENCY = 216,       /* This may also detach it. */
+    MMELCS_STEP_HAND_OVER_EMERGENCY = 217, /* node: the MME that takes it and its call. */
+
+    /* flags: an MMELCS_VERDICT; data: the rule's name, with a NUL after it; text: the cause
+     * or the reason, or "". One comes for each rule, once all have been tried. */
+    MMELCS_NOTICE_VERDICT = 251,
+    /* flags: all the verdicts, combined with |; text: a summary in lines, for people. */
+    MMELCS_NOTICE_CHECKED = 252
+};
+
+enum { /* mmelcs_reply.outcome, for any step but RESET and ATTACH */
+    MMELCS_DECLINED = 201 /* The host cannot take it, so what needs it stays unchecked. */
+};
+
+enum { /* mmelcs_event.kind, for a check only. Post them where the MME writes to the eNB. */
+    MMELCS_EVENT_SENT_PAGE = 201,
+    MMELCS_EVENT_SENT_NAS = 202, /* routing_id: the low octet of the NAS COUNT; data: plain */
+    MMELCS_EVENT_SENT_LPPA = 203 /* routing_id, data */
+};
+
+enum { /* mmelcs_message.flags. So every rule holds if the last flags are just PASSED. */
+    MMELCS_VERDICT_LIBRARY = 0, /* The library keeps this rule for a C host. */
+    MMELCS_VERDICT_PASSED = 0x01,
+    MMELCS_VERDICT_FAILED = 0x02,
+    MMELCS_VERDICT_UNCHECKED = 0x04,
+    MMELCS_VERDICT_IN_PART = 0x08 /* It passed as far as the host's steps went. */
+};
+
 /* ---- Helpers for attach. Each fails with a negative code, so check before using |. ---- */
 
 /* Returns the MMELCS_UE_SUPPORTS flags for the value of a UE network capability element,

@@ -32,6 +32,13 @@ int32_t mmelcs_open(const mmelcs_options *options, mmelcs_module *module, mmelcs
     return forked ? refuse_child(error) : mmelcsGoOpen((mmelcs_options *)options, module, error);
 }
 
+int32_t mmelcs_open_check(uint32_t patience_ms, mmelcs_module *module, mmelcs_error *error)
+{
+    if (module)
+        *module = 0;
+    return forked ? refuse_child(error) : mmelcsGoOpenCheck(patience_ms, module, error);
+}
+
 int32_t mmelcs_fd(mmelcs_module module, mmelcs_error *error)
 {
     return forked ? refuse_child(error) : mmelcsGoFD(module, error);

@@ -13,6 +13,9 @@ var releaseCauses = []mmeadapter.ReleaseCause{
 }
 
 func (m *module) post(pointer *C.mmelcs_event) error {
+	if m.check != nil {
+		return m.check.post(pointer)
+	}
 	var r reader
 	event := r.event(load(&r, "event", pointer))
 	if r.err != nil {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/capi/internal/mailbox"
 	"github.com/mmelcs/mmelcs/mmeadapter"
+	"github.com/mmelcs/mmelcs/mmeadapter/adaptertest"
 )
 
 // reply is how the host completed a command.
@@ -55,14 +56,17 @@ func (m *module) take(pointer *C.mmelcs_message) (int, error) {
 func (m *module) complete(pointer *C.mmelcs_reply) error {
 	var r reader
 	in := load(&r, "reply", pointer)
-	answer := reply{err: choose(&r, "reply.outcome", outcomes, in.outcome)}
+	answer := reply{err: adaptertest.ErrDeclined}
+	if m.check == nil || in.outcome != C.MMELCS_DECLINED {
+		answer.err = choose(&r, "reply.outcome", outcomes, in.outcome)
+	}
 	if r.err != nil {
 		return r.err
 	}
 	err := m.box.Complete(uint64(in.id), func(command message) (reply, error) {
 		switch {
 		case answer.err != nil:
-		case command.kind == C.MMELCS_COMMAND_LOOK_UP:
+		case command.kind == C.MMELCS_COMMAND_LOOK_UP, command.kind == C.MMELCS_STEP_ATTACH, command.kind == C.MMELCS_STEP_ATTACH_CLAIMANT:
 			answer.ue = r.ue(in.ue)
 		case command.kind == C.MMELCS_COMMAND_CHOOSE_GMLC:
 			answer.gmlc = r.text("reply.gmlc", in.gmlc[:])

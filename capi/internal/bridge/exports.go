@@ -31,22 +31,22 @@ func mmelcsGoOpen(options *C.mmelcs_options, name *C.mmelcs_module, out *C.mmelc
 
 //export mmelcsGoFD
 func mmelcsGoFD(name C.mmelcs_module, out *C.mmelcs_error) C.int32_t {
-	return withModule(name, out, func(m *module) (int, error) { return int(m.bell), nil })
+	return withModuleOrCheck(name, out, func(m *module) (int, error) { return int(m.bell), nil })
 }
 
 //export mmelcsGoPost
 func mmelcsGoPost(name C.mmelcs_module, event *C.mmelcs_event, out *C.mmelcs_error) C.int32_t {
-	return withModule(name, out, func(m *module) (int, error) { return 0, m.post(event) })
+	return withModuleOrCheck(name, out, func(m *module) (int, error) { return 0, m.post(event) })
 }
 
 //export mmelcsGoTake
 func mmelcsGoTake(name C.mmelcs_module, message *C.mmelcs_message, out *C.mmelcs_error) C.int32_t {
-	return withModule(name, out, func(m *module) (int, error) { return m.take(message) })
+	return withModuleOrCheck(name, out, func(m *module) (int, error) { return m.take(message) })
 }
 
 //export mmelcsGoComplete
 func mmelcsGoComplete(name C.mmelcs_module, reply *C.mmelcs_reply, out *C.mmelcs_error) C.int32_t {
-	return withModule(name, out, func(m *module) (int, error) { return 0, m.complete(reply) })
+	return withModuleOrCheck(name, out, func(m *module) (int, error) { return 0, m.complete(reply) })
 }
 
 //export mmelcsGoLocate
@@ -71,7 +71,7 @@ func mmelcsGoStatus(name C.mmelcs_module, status *C.mmelcs_status, out *C.mmelcs
 
 //export mmelcsGoShutdown
 func mmelcsGoShutdown(name C.mmelcs_module, timeoutMS C.uint32_t, out *C.mmelcs_error) C.int32_t {
-	return withModule(name, out, func(m *module) (int, error) {
+	return withModuleOrCheck(name, out, func(m *module) (int, error) {
 		m.shutDown(time.Duration(timeoutMS) * time.Millisecond)
 		return 0, nil
 	})
@@ -79,7 +79,7 @@ func mmelcsGoShutdown(name C.mmelcs_module, timeoutMS C.uint32_t, out *C.mmelcs_
 
 //export mmelcsGoClose
 func mmelcsGoClose(name C.mmelcs_module, timeoutMS C.uint32_t, out *C.mmelcs_error) C.int32_t {
-	return withModule(name, out, func(m *module) (int, error) {
+	return withModuleOrCheck(name, out, func(m *module) (int, error) {
 		if m.closed.Swap(true) {
 			return 0, errClosed
 		}
@@ -111,6 +111,15 @@ func mmelcsGoSubscribedRights(code, status C.uint8_t) C.int32_t {
 }
 
 func withModule(name C.mmelcs_module, out *C.mmelcs_error, do func(*module) (int, error)) C.int32_t {
+	return withModuleOrCheck(name, out, func(m *module) (int, error) {
+		if m.check != nil {
+			return 0, badArgument("module is an adapter check, which does not take this call")
+		}
+		return do(m)
+	})
+}
+
+func withModuleOrCheck(name C.mmelcs_module, out *C.mmelcs_error, do func(*module) (int, error)) C.int32_t {
 	return guard(out, func() (int, error) {
 		if m := find(name); m != nil {
 			return do(m)

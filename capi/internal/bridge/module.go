@@ -29,6 +29,7 @@ const knownWants = C.MMELCS_WANT_NON_UE_LPPA | C.MMELCS_WANT_REFRESH_CELL | C.MM
 // module is what an mmelcs_module names.
 type module struct {
 	lcs   *lcs.Module
+	check *adapterCheck    // set in place of lcs by mmelcs_open_check
 	store *boltstore.Store // nil without a state folder
 	box   *mailbox.Mailbox[message, reply]
 	bell  bell
@@ -149,12 +150,19 @@ func (m *module) shutDown(timeout time.Duration) {
 			m.notices(1).shutDown(m.undone)
 			close(m.down)
 		}()
+		if m.check != nil {
+			m.undone = m.check.stop(ctx)
+			return
+		}
 		m.undone = errors.Join(m.lcs.Close(ctx), m.closeStore())
 		m.locating.Wait() // Close has answered each
 	}()
 }
 
 func (m *module) close(timeout time.Duration) error {
+	if m.check != nil {
+		m.check.halt() // first, or the commands that fail below would pass for a finished check
+	}
 	// The thread that would serve the commands is the one that waits here.
 	m.box.Close()
 	m.shutDown(timeout)
