@@ -12,14 +12,15 @@ import (
 	"os/exec"
 	"path/filepath"
 	"reflect"
-	"strconv"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
+	"github.com/mmelcs/mmelcs/s1ap"
 	"github.com/mmelcs/mmelcs/sls"
 )
 
@@ -99,16 +100,20 @@ func nextReport(t *testing.T, gmlc *lcstest.GMLC, event location.ReportEvent) lo
 func attachRadio(t *testing.T, p *process) *lcstest.UE {
 	radio := lcstest.NewHost(lcstest.HostConfig{})
 	ue := radio.Add(lcstest.NewSubscriber(1))
+	var ids atomic.Pointer[s1ap.DownlinkUELPPa]
+	fmt.Fprintln(p.in, "attach 1")
 	radio.PostTo(func(event mmeadapter.Event) {
 		switch event := event.(type) {
 		case mmeadapter.UplinkNAS:
-			fmt.Fprintf(p.in, "nas %x\n", event.Message)
+			fmt.Fprintf(p.in, "nas 1 %x\n", event.Message)
 		case mmeadapter.UplinkLPPa:
-			fmt.Fprintf(p.in, "lppa %d %x\n", event.RoutingID, event.PDU)
+			asked := ids.Load()
+			pdu, _ := s1ap.Append(nil, &s1ap.UplinkUELPPa{MMEUEID: asked.MMEUEID, ENBUEID: asked.ENBUEID, RoutingID: event.RoutingID, PDU: event.PDU})
+			fmt.Fprintf(p.in, "s1ap %x\n", pdu)
 		case mmeadapter.Connected:
-			fmt.Fprintln(p.in, "connected")
+			fmt.Fprintln(p.in, "connected 1")
 		case mmeadapter.Released:
-			fmt.Fprintln(p.in, "idle")
+			fmt.Fprintln(p.in, "idle 1")
 		}
 	})
 	done := make(chan struct{})
@@ -127,9 +132,13 @@ func attachRadio(t *testing.T, p *process) *lcstest.UE {
 				err = radio.Page(t.Context(), ue.Handle())
 			case "nas":
 				err = radio.SendNAS(t.Context(), ue.Handle(), pdu)
-			case "lppa":
-				routingID, _ := strconv.Atoi(words[1])
-				err = radio.SendLPPa(t.Context(), ue.Handle(), uint8(routingID), pdu)
+			case "s1ap":
+				var message s1ap.Message
+				if message, err = s1ap.Decode(pdu); err == nil {
+					lppa := message.(*s1ap.DownlinkUELPPa)
+					ids.Store(lppa)
+					err = radio.SendLPPa(t.Context(), ue.Handle(), lppa.RoutingID, lppa.PDU)
+				}
 			}
 			if err != nil {
 				t.Errorf("%s: %v", p.out.Text(), err)
@@ -151,19 +160,21 @@ func uplinks(esmlc *lcstest.ESMLC, payload sls.PayloadType) (count int) {
 
 func (l library) testExample(t *testing.T) {
 	gmlc, esmlc := newGMLC(t, lcstest.LabGMLC), newESMLC(t)
-	yaml, err := os.ReadFile("../examples/c/mme.yaml")
-	check(t, err)
-	p := start(t, l.compile(t, "../examples/c/mme.c"),
-		strings.NewReplacer("tcp://127.0.0.1:3868", gmlc.URL(), "tcp://127.0.0.1:9082", esmlc.URL()).Replace(string(yaml)))
+	p := start(t, l.compile(t, "../examples/c/mme.c"), fmt.Sprintf(`
+origin_host: mme.lab.example
+origin_realm: lab.example
+gmlcs: [{host: gmlc.lab.example, urls: [%q], client_types: [emergency, value-added]}]
+esmlcs: [{id: 1, urls: [%q]}]
+`, gmlc.URL(), esmlc.URL()))
 	ue := attachRadio(t, p)
 	check(t, gmlc.WaitConnected(patience(t)))
 	check(t, esmlc.WaitConnected(patience(t)))
 	// The module answers a Reset only once its own end of the link is up.
 	check(t, esmlc.Send(&sls.Reset{Cause: sls.CauseOAMIntervention}))
-	_, err = esmlc.Next(patience(t))
+	_, err := esmlc.Next(patience(t))
 	check(t, err)
 
-	fmt.Fprintln(p.in, "emergency")
+	fmt.Fprintln(p.in, "emergency 1")
 	if report := nextReport(t, gmlc, location.EmergencyOrigination); report.Fix.Shape.IsZero() {
 		t.Errorf("the origination has no estimate: %+v", report)
 	}
@@ -171,7 +182,7 @@ func (l library) testExample(t *testing.T) {
 		t.Errorf("the E-SMLC got %d LPP and %d LPPa answers to %+v", lpp, lppa, ue.Received())
 	}
 	ue.Release(mmeadapter.ReleaseInactivity)
-	fmt.Fprintln(p.in, "hangup")
+	fmt.Fprintln(p.in, "hangup 1")
 	nextReport(t, gmlc, location.EmergencyRelease)
 
 	for _, step := range []struct {

@@ -35,6 +35,8 @@ func TestLibrary(t *testing.T) {
 			output(t, exec.Command("make", "install-"+linkage, "PREFIX="+l.prefix))
 			t.Run("header", l.testHeader)
 			t.Run("example", l.testExample)
+			t.Run("example alone", l.testExampleAlone)
+			t.Run("helpers", l.testHelpers)
 			t.Run("optional", l.testOptional)
 			t.Run("events", l.testEvents)
 			t.Run("locate", func(t *testing.T) { output(t, bounded(t, l.compile(t, "testdata/locate.c"), t.TempDir())) })

@@ -676,6 +676,90 @@ enum { /* mmelcs_message.flags. So every rule holds if the last flags are just P
     MMELCS_VERDICT_IN_PART = 0x08 /* It passed as far as the host's steps went. */
 };
 
+/* ---- Helpers for a host's loop and handlers. All since 1.2. ---- */
+
+/* Is given each message, on the thread that serves. For a command it returns the outcome,
+ * having filled *found for a look-up, or the fields of *reply that the command reads. Both
+ * come zeroed, with their sizes set. What `found` points to, such as its APNs, must outlive
+ * the return. For a notice the result is ignored. It may post, but not take or close. */
+typedef uint32_t mmelcs_handler(void *context, const mmelcs_message *message, mmelcs_ue *found, mmelcs_reply *reply);
+
+/* Returned by a handler that will call mmelcs_complete itself. */
+#define MMELCS_LATER 0xFFFFFFFFu
+
+/* Call it when the descriptor is readable. It takes up to 64 messages, so that the host's
+ * other work has its turn, gives each to the handler, and completes the commands. A reply
+ * that is malformed fails its command, and goes to the log. Returns 1, or 0 once it has
+ * handled MMELCS_NOTICE_SHUT_DOWN. */
+int32_t mmelcs_serve(mmelcs_module module, mmelcs_handler *handler, void *context, mmelcs_error *error);
+
+/* Shuts down, serves until that is over, and closes, for a host whose loop has ended. It
+ * waits as mmelcs_shutdown does, and returns as mmelcs_close does. */
+int32_t mmelcs_finish(mmelcs_module module, uint32_t timeout_ms, mmelcs_handler *handler, void *context,
+                      mmelcs_error *error);
+
+/* The next six return a code, and write the reason for a refusal to the module's log, so a
+ * host need not check them. With module 0 they do nothing and return MMELCS_ERR_CLOSED, so
+ * a host that runs without location services needs no guard. */
+
+/* Posts an event that reads only a handle and flags, such as CONNECTED or GONE. */
+int32_t mmelcs_post_handle(mmelcs_module module, uint32_t kind, uint64_t handle, uint32_t flags);
+
+/* Posts RELEASED, with an MMELCS_RELEASE cause. */
+int32_t mmelcs_post_released(mmelcs_module module, uint64_t handle, uint32_t cause);
+
+/* Posts UPLINK_NAS or NAS_NOT_DELIVERED. */
+int32_t mmelcs_post_nas(mmelcs_module module, uint32_t kind, uint64_t handle, const void *plain, size_t length);
+
+/* Posts one of the EMERGENCY events, with no node. */
+int32_t mmelcs_post_call(mmelcs_module module, uint32_t kind, const mmelcs_ue *ue, uint32_t flags);
+
+/* Posts the event for a whole S1AP PDU from an eNB: either Uplink LPPa Transport, a Location
+ * Report or its Failure Indication. It reads `enb` for non-UE LPPa, and otherwise `handle`. */
+int32_t mmelcs_post_s1ap(mmelcs_module module, uint64_t handle, const mmelcs_enb *enb, const void *pdu, size_t length);
+
+/* Starts mmelcs_reload_cells in the background, as for SIGHUP, and returns. The outcome
+ * goes to the log. It is not for use inside an asynchronous signal handler. */
+int32_t mmelcs_start_reload(mmelcs_module module);
+
+/* ---- Helpers for wire forms. All since 1.2. ---- */
+
+typedef struct mmelcs_s1ap_ids {
+    uint32_t mme_ue; /* MME-UE-S1AP-ID */
+    uint32_t enb_ue; /* eNB-UE-S1AP-ID */
+} mmelcs_s1ap_ids;
+
+/* Reads a PDU that is meant for mmelcs_post_s1ap. Returns 1 and fills *ids if it concerns a
+ * UE, whose context the host then finds and checks against the sending eNB. Returns 0 for
+ * non-UE LPPa, and MMELCS_ERR_ARGUMENT for a PDU that is malformed or of another kind. */
+int32_t mmelcs_read_s1ap(const void *pdu, size_t length, mmelcs_s1ap_ids *ids, mmelcs_error *error);
+
+/* Writes the whole S1AP PDU for SEND_LPPA, SEND_NON_UE_LPPA (which ignores `ids`) or
+ * REFRESH_CELL, and returns its length. If it does not fit, nothing is written. */
+int32_t mmelcs_write_s1ap(const mmelcs_message *command, mmelcs_s1ap_ids ids, void *pdu, size_t size,
+                          mmelcs_error *error);
+
+/* Reads the three octets of a PLMN as S1AP packs them (TS 36.413 9.2.3.8). NAS packs a
+ * three-digit MNC otherwise. The result is all zero for NULL, or a digit that is not one. */
+mmelcs_plmn mmelcs_plmn_from_s1ap(const void *octets);
+
+/* Sets a UE's cell and TAI, with PLMNs as for mmelcs_plmn_from_s1ap. One whose PLMN is bad
+ * becomes unknown. */
+void mmelcs_set_place(mmelcs_ue *ue, const void *cell_plmn, uint32_t cell_id, const void *tai_plmn, uint32_t tac);
+
+/* Sets or clears a UE's MMELCS_UE_SUPPORTS flags, as mmelcs_capability_flags finds them. */
+void mmelcs_set_capability(mmelcs_ue *ue, const void *value, size_t length);
+
+/* Sets a UE's identities from TBCD, as GTP and Diameter carry them: the low half of each
+ * octet comes first, and 0xF fills the last. An IMEI may be an IMEISV. One that is NULL,
+ * too long or not all digits becomes empty. */
+void mmelcs_set_identity(mmelcs_ue *ue, const void *imsi, size_t imsi_length, const void *msisdn,
+                         size_t msisdn_length, const void *imei, size_t imei_length);
+
+/* Returns 1 if a command names this UE, and otherwise 0. It compares an IMEI by its first 14
+ * digits, and never matches the IMSI or MSISDN of a UE that is UNAUTHENTICATED. */
+int32_t mmelcs_matches(const mmelcs_message *command, const mmelcs_ue *ue);
+
 /* ---- Helpers for attach. Each fails with a negative code, so check before using |. ---- */
 
 /* Returns the MMELCS_UE_SUPPORTS flags for the value of a UE network capability element,

@@ -114,7 +114,7 @@ func locateFleet(ctx context.Context, module *lcs.Module) error {
 func TestFileAndStore(t *testing.T) {
 	folder := t.TempDir()
 	path := filepath.Join(folder, "mme.yaml")
-	if err := os.WriteFile(path, []byte(read(t, root+"/examples/c/mme.yaml")+"state_dir: state\n"), 0o600); err != nil {
+	if err := os.WriteFile(path, []byte("state_dir: state\nesmlcs: [{id: 1, urls: ['tcp://127.0.0.1:9082']}]\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	if err := startFromFile(path); err != nil {

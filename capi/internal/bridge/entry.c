@@ -104,3 +104,26 @@ int32_t mmelcs_subscribed_rights(uint8_t ss_code, uint8_t ss_status)
 {
     return forked ? refuse_child(NULL) : mmelcsGoSubscribedRights(ss_code, ss_status);
 }
+
+int32_t mmelcs_post_s1ap(mmelcs_module module, uint64_t handle, const mmelcs_enb *enb, const void *pdu, size_t length)
+{
+    mmelcs_bytes bytes = {pdu, length};
+    return forked ? refuse_child(NULL) : mmelcsGoPostS1AP(module, handle, (mmelcs_enb *)enb, &bytes);
+}
+
+int32_t mmelcs_start_reload(mmelcs_module module)
+{
+    return forked ? refuse_child(NULL) : mmelcsGoStartReload(module);
+}
+
+int32_t mmelcs_read_s1ap(const void *pdu, size_t length, mmelcs_s1ap_ids *ids, mmelcs_error *error)
+{
+    mmelcs_bytes bytes = {pdu, length};
+    return forked ? refuse_child(error) : mmelcsGoReadS1AP(&bytes, ids, error);
+}
+
+int32_t mmelcs_write_s1ap(const mmelcs_message *command, mmelcs_s1ap_ids ids, void *pdu, size_t size,
+                          mmelcs_error *error)
+{
+    return forked ? refuse_child(error) : mmelcsGoWriteS1AP((mmelcs_message *)command, ids, pdu, size, error);
+}

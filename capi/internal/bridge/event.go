@@ -21,6 +21,11 @@ func (m *module) post(pointer *C.mmelcs_event) error {
 	if r.err != nil {
 		return r.err
 	}
+	return m.admit(event)
+}
+
+// admit passes an event on, unless the module is shutting down.
+func (m *module) admit(event mmeadapter.Event) error {
 	m.intake.RLock()
 	defer m.intake.RUnlock()
 	if m.shuttingDown {

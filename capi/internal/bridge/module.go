@@ -39,6 +39,9 @@ type module struct {
 	locating       sync.WaitGroup
 	untakenAnswers atomic.Int64
 
+	reloading   sync.Mutex
+	reloadWaits atomic.Bool
+
 	lending sync.Mutex
 	loan    loan
 
