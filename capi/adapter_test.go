@@ -40,6 +40,9 @@ func (l library) testAdapterCheck(t *testing.T) {
 	if symbols := output(t, exec.Command("nm", l.path("lib/libmmelcs.so"))); strings.Contains(symbols, " testing.") || !strings.Contains(symbols, "adaptertest.Check") {
 		t.Error("the library must link the rules, and not package testing")
 	}
+	t.Run("example", func(t *testing.T) {
+		says("adapter check: 11 passed, 0 failed, 2 unchecked, 4 checked in part\n")(t, output(t, bounded(t, l.compile(t, "testdata/example_check.c"))))
+	})
 	run("misuses the check", says()) // it judges itself
 	run("declines everything", says("all 6\n", "verdict 2 fixture: Setup: MMELCS_STEP_RESET: the step is declined", "0 passed, 1 failed, 17 unchecked"))
 	header, err := os.ReadFile("mmelcs.h")

@@ -621,10 +621,11 @@ int32_t mmelcs_close(mmelcs_module module, uint32_t timeout_ms, mmelcs_error *er
 /* ---- The adapter check, for the host's tests. All since 1.2. ---- */
 
 /* Opens a check in place of a module, and starts it. Serve it from the usual loop until
- * MMELCS_NOTICE_CHECKED, and then close it. It takes mmelcs_fd, _post, _take, _complete,
- * _shutdown and _close, reads no configuration and opens no socket. patience_ms bounds
- * each wait for the host, and 0 means 2000. To expose races, mmelcs_post may wait for a
- * fortieth of that. docs/reference/adapter.md has the rules. */
+ * MMELCS_NOTICE_CHECKED, and then close it. It takes the calls that poll, post, take,
+ * complete, serve and close, and always sends MMELCS_NOTICE_LOG. It reads no configuration
+ * and opens no socket. patience_ms bounds each wait for the host, and 0 means 2000. To
+ * expose races, a post may wait for a fortieth of that. docs/reference/adapter.md has the
+ * rules. */
 int32_t mmelcs_open_check(uint32_t patience_ms, mmelcs_module *module, mmelcs_error *error);
 
 /* mmelcs_message.kind, from a check only. A step is a command to play a UE or an eNB,

@@ -211,6 +211,8 @@ static void misuse(void)
     CHECK(mmelcs_open_check(0, &lcs, &error) == MMELCS_OK);
     FAILS(mmelcs_locate(lcs, &request, &error), MMELCS_ERR_ARGUMENT, "adapter check");
     FAILS(mmelcs_post(lcs, &event, &error), MMELCS_ERR_ARGUMENT, "over 255");
+    CHECK(mmelcs_post_released(lcs, 1, 99) == MMELCS_ERR_ARGUMENT);
+    CHECK(strstr(serve_until(MMELCS_NOTICE_LOG).text, "event.cause"));
     FAILS(mmelcs_close(lcs, 0, &error), MMELCS_ERR_UNDONE, "stopped before its end");
 
     CHECK(mmelcs_open_check(0, &lcs, &error) == MMELCS_OK);

@@ -27,7 +27,7 @@ enum { MAX_UES = 10, MAX_PDU = 4096 };
 typedef struct {
     uint64_t id; /* 0 while the slot is free. It outlasts each S1 connection. */
     uint8_t imsi[8], network_capability[5];
-    uint32_t cell_id;
+    uint32_t cell_id, tac;
     mmelcs_s1ap_ids s1; /* Zero while the UE is idle. */
     int in_call;
 } ue_context;
@@ -51,7 +51,7 @@ static mmelcs_ue *describe(const ue_context *c, mmelcs_ue *ue)
     ue->handle = c->id;
     ue->state = c->s1.mme_ue ? MMELCS_STATE_CONNECTED : MMELCS_STATE_IDLE;
     mmelcs_set_identity(ue, c->imsi, sizeof c->imsi, NULL, 0, NULL, 0);
-    mmelcs_set_place(ue, plmn, c->cell_id, plmn, 1);
+    mmelcs_set_place(ue, plmn, c->cell_id, plmn, c->tac);
     mmelcs_set_capability(ue, c->network_capability, sizeof c->network_capability);
     return ue;
 }
@@ -134,23 +134,27 @@ static void on_connected(ue_context *c) /* once NAS security is up */
 static void on_attach(ue_context *c)
 {
     uint8_t n = (uint8_t)(c - contexts); /* IMSI 00101000000000N, with LPP and notification */
-    *c = (ue_context){n, {0x00, 0x01, 0x01, 0, 0, 0, 0, 0xf0 | n}, {0xf0, 0x70, 0xc0, 0x40, 0x0c}, 0x19B01, {0, 0}, 0};
+    *c = (ue_context){n, {0x00, 0x01, 0x01, 0, 0, 0, 0, 0xf0 | n}, {0xf0, 0x70, 0xc0, 0x40, 0x0c}, 0x19B01, 1, {0, 0}, 0};
     on_connected(c);
 }
 
-static void on_idle(ue_context *c)
+static void on_release(ue_context *c, uint32_t cause)
 {
     c->s1 = (mmelcs_s1ap_ids){0, 0};
-    mmelcs_post_released(lcs, c->id, MMELCS_RELEASE_INACTIVITY);
+    mmelcs_post_released(lcs, c->id, cause);
 }
+
+static void on_idle(ue_context *c) { on_release(c, MMELCS_RELEASE_INACTIVITY); }
 
 static void on_paging_expired(ue_context *c) { mmelcs_post_handle(lcs, MMELCS_EVENT_PAGING_FAILED, c->id, 0); }
 
-static void on_path_switch(ue_context *c)
+static void on_path_switch(ue_context *c, uint32_t cell_id)
 {
-    c->cell_id = c->cell_id == 0x19B01 ? 0x19B02 : 0x19B01;
+    c->cell_id = cell_id;
     mmelcs_post_handle(lcs, MMELCS_EVENT_HANDOVER_DONE, c->id, 0);
 }
+
+static void on_handover(ue_context *c) { on_path_switch(c, c->cell_id == 0x19B01 ? 0x19B02 : 0x19B01); }
 
 static void set_call(ue_context *c, int up)
 {
@@ -214,7 +218,7 @@ static void on_line(const char *line)
         void (*handle)(ue_context *);
     } handlers[] = {
         {"attach", on_attach}, {"detach", on_detach}, {"idle", on_idle}, {"connected", on_connected},
-        {"unreachable", on_paging_expired}, {"handover", on_path_switch}, {"emergency", on_emergency_pdn_up},
+        {"unreachable", on_paging_expired}, {"handover", on_handover}, {"emergency", on_emergency_pdn_up},
         {"hangup", on_emergency_pdn_down}, {"locate", on_console_locate},
     };
     uint8_t pdu[MAX_PDU];

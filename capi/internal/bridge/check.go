@@ -15,6 +15,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/rs/zerolog"
+
 	"github.com/mmelcs/mmelcs/capi/internal/mailbox"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -50,6 +52,7 @@ func mmelcsGoOpenCheck(patienceMS C.uint32_t, name *C.mmelcs_module, out *C.mmel
 		patience := time.Duration(cmp.Or(patienceMS, defaultPatienceMS)) * time.Millisecond
 		// A step's deadline comes after the rules have given up, so that they name it as hung.
 		m.check = &adapterCheck{host: &host{box: m.box, patience: 2 * patience}, patience: patience, tried: make(chan struct{})}
+		m.log = zerolog.New(m.notices(maxLogLines)) // for the refusals that have no other way out
 		m.check.probe.Store(new(adaptertest.Probe))
 		*name = C.mmelcs_module(cgo.NewHandle(m))
 		go m.check.run(m.notices(maxAnswers))

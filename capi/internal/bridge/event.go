@@ -26,6 +26,10 @@ func (m *module) post(pointer *C.mmelcs_event) error {
 
 // admit passes an event on, unless the module is shutting down.
 func (m *module) admit(event mmeadapter.Event) error {
+	if m.check != nil {
+		m.check.probe.Load().Post(event)
+		return nil
+	}
 	m.intake.RLock()
 	defer m.intake.RUnlock()
 	if m.shuttingDown {

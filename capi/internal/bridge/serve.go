@@ -8,7 +8,7 @@ import "C"
 // withLoggedRefusal runs a call that has no mmelcs_error to explain itself in.
 func withLoggedRefusal(name C.mmelcs_module, do func(*module) error) C.int32_t {
 	var reason C.mmelcs_error
-	result := withModule(name, &reason, func(m *module) (int, error) { return 0, do(m) })
+	result := withModuleOrCheck(name, &reason, func(m *module) (int, error) { return 0, do(m) })
 	if result < 0 && result != C.MMELCS_ERR_CLOSED {
 		mmelcsGoLogRefusal(name, &reason)
 	}
