@@ -91,8 +91,8 @@ func (m *Machine) noteCell(ue *mmeadapter.UE) {
 	m.cellLeft = m.cellLeft && ue.Cell.IsZero()
 }
 
-// servingCell returns the UE's cell, unless the UE may have left it.
-func (m *Machine) servingCell() location.Cell {
+// ServingCell returns the UE's cell, unless the UE may have left it.
+func (m *Machine) ServingCell() location.Cell {
 	if m.ue.State != mmeadapter.StateConnected || m.cellLeft {
 		return location.Cell{}
 	}

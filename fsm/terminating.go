@@ -152,7 +152,7 @@ func (t *terminating) answerOf(m *Machine, made *location.Fix, own bool) locatio
 	}
 	answer := location.Answer{Result: location.Success, Fix: fix, Cell: m.ue.Cell}
 	if !fix.Time.Equal(m.now) {
-		answer.Cell = m.servingCell()
+		answer.Cell = m.ServingCell()
 	}
 	return answer
 }
@@ -177,7 +177,7 @@ func (t *terminating) atHandOr(m *Machine, why failure) location.Answer {
 
 func (t *terminating) finish(m *Machine, answer location.Answer) {
 	if t.rank() == rankEmergency && answer.Result != location.Success && answer.Reason != nodeClosing.reason {
-		answer.Cell = m.servingCell() // a rescuer can start from the cell
+		answer.Cell = m.ServingCell() // a rescuer can start from the cell
 	}
 	record := t.record(m, location.Terminating, answer.Result)
 	record.Located = !answer.Fix.Shape.IsZero()

@@ -2,8 +2,10 @@ package lcs_test
 
 import (
 	"bytes"
+	"errors"
 	"slices"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/mmelcs/mmelcs/internal/sim/lppsamples"
@@ -12,6 +14,7 @@ import (
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
+	"github.com/mmelcs/mmelcs/nasloc"
 	"github.com/mmelcs/mmelcs/ops"
 	"github.com/mmelcs/mmelcs/smlc"
 )
@@ -81,4 +84,35 @@ func TestBuiltInServerSharesNoIDWithAnESMLC(t *testing.T) {
 		l.module.Post(mmeadapter.UplinkLPPa{Handle: ue.Handle(), RoutingID: 254, PDU: []byte{1}})
 		wantEqual(l, "unreadable messages", l.counted("unreadable-lppa"), 1)
 	}, withLabSites, func(c *lcs.Config) { c.ESMLCs[0].ID = 255 })
+}
+
+func TestHandsetsFixIsJudgedByTheCellAfterAHandover(t *testing.T) {
+	otherENB := lcstest.LabCell(0x20001)
+	inLab(t, func(l *lab) {
+		there := location.Coordinates{Latitude: 41, Longitude: 2.01}
+		handset, asked := radio.Truth{Cell: otherENB, Position: location.Some(there)}, make(chan []byte, 1)
+		s := lcstest.NewSubscriber(100)
+		s.IgnoreLPPa, s.AnswerLPP = true, func(request []byte) []byte {
+			if lppsamples.LPPLabel(request) == "LPP RequestCapabilities" {
+				asked <- request
+				return nil
+			}
+			return handset.AnswerLPP(request)
+		}
+		ue := l.host.Add(s)
+		answer := l.ask(requestFor(100, location.ClientEmergency))
+		ue.FinishHandover(otherENB)
+		synctest.Wait()
+		capabilities, err := nasloc.Append(nil, &nasloc.LPP{Uplink: true, Payload: handset.AnswerLPP(<-asked)})
+		if err := errors.Join(err, ue.SendNAS(capabilities)); err != nil {
+			l.Fatal(err)
+		}
+		fix := answer().Answer.Fix
+		if l.wantNear(fix, 41); fix.Shape.Geometry().Uncertainty > 100 {
+			l.Errorf("the estimate is %v, want the handset's own", fix.Shape)
+		}
+		wantEqual(l, "incidents", len(l.module.Status().Incidents), 0)
+	}, func(c *lcs.Config) {
+		c.Cells = must(smlc.New([]smlc.Cell{siteAt(homeCell, 40), siteAt(otherENB, 41)}))
+	}, noESMLC)
 }

@@ -82,6 +82,9 @@ func (s *session) Receive(protocol fsm.Protocol, pdu []byte) {
 	})
 }
 
+// Move implements builtin.Session.
+func (s *session) Move(cell location.Cell) { s.unlessOver(func() { s.enterCell(cell) }) }
+
 // Abort implements builtin.Session.
 func (s *session) Abort() { s.unlessOver(func() { s.end(s.result()) }) }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine/callers"
 	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
+	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
@@ -51,6 +52,9 @@ type UE struct {
 
 // Handle returns the host's name for the UE.
 func (ue *UE) Handle() mmeadapter.Handle { return ue.handle }
+
+// ServingCell returns the UE's cell, or zero if it may have left it. Call it in the UE's turn.
+func (ue *UE) ServingCell() location.Cell { return ue.machine.ServingCell() }
 
 // Transaction returns the open positioning, or nil. Call it in the UE's turn.
 func (ue *UE) Transaction() Transaction { return ue.transaction }

@@ -64,6 +64,8 @@ type Link interface {
 type Session interface {
 	// Receive takes a message from the UE or its base station.
 	Receive(protocol fsm.Protocol, pdu []byte)
+	// Move says that the host now has the UE in another cell.
+	Move(cell location.Cell)
 	// Abort tells the UE to stop, and calls Link.Finish at once with the best result
 	// so far, unless that was called before.
 	Abort()

@@ -31,7 +31,7 @@ type Transaction struct {
 	session Session
 	id      fsm.PositioningID
 	client  location.ClientType
-	cell    location.Cell
+	cells   atomic.Pointer[[]location.Cell] // those that the host has named, in order
 	started time.Time
 	aborted atomic.Bool
 
@@ -44,16 +44,25 @@ type Transaction struct {
 // the base station.
 func (r *Runner) Position(ue *engine.UE, start *fsm.StartPositioning, route Route, lppa bool) *Transaction {
 	t := &Transaction{
-		Route: route, runner: r, ue: ue, id: start.ID, client: start.Order.Client, cell: start.UE.Cell,
+		Route: route, runner: r, ue: ue, id: start.ID, client: start.Order.Client,
 		started: time.Now(), outcome: ops.OutcomeAborted,
 	}
+	t.cells.Store(&[]location.Cell{start.UE.Cell})
 	within := start.Within - min(start.Within/10, maxMargin)
 	t.session = r.locator.Begin(Request{Order: start.Order, UE: start.UE, LPPa: lppa, Within: within}, link{t})
 	return t
 }
 
 // Uplink implements engine.Transaction.
-func (t *Transaction) Uplink(payload *fsm.Payload) { t.session.Receive(payload.Protocol, payload.PDU) }
+func (t *Transaction) Uplink(payload *fsm.Payload) {
+	// After a handover, a UE's fix must be judged by its new cell.
+	cells := *t.cells.Load()
+	if cell := t.ue.ServingCell(); !cell.IsZero() && cell != cells[len(cells)-1] {
+		t.cells.Store(new(append(slices.Clip(cells), cell)))
+		t.session.Move(cell)
+	}
+	t.session.Receive(payload.Protocol, payload.PDU)
+}
 
 // Abort implements engine.Transaction.
 func (t *Transaction) Abort(timedOut bool) {
@@ -71,12 +80,12 @@ func (t *Transaction) Close() {
 	t.runner.engine.Counters.Positioning(Peer, t.outcome, time.Since(t.started))
 }
 
-// estimate codes a result, and says whether it rests on the cell that the UE was in at
-// the start. A base station may have named a newer one.
+// estimate codes a result, and says whether it rests on a cell that the host named.
+// A base station may have named a newer one.
 func (t *Transaction) estimate(result Result) (fix location.Fix, byCell bool) {
 	fix = t.runner.code(result)
 	fromHandset := slices.ContainsFunc(result.Attempts, func(a Attempt) bool { return a.Method == GNSS && a.Usage == Used })
-	return fix, !fromHandset && fix.Cell == t.cell
+	return fix, !fromHandset && slices.Contains(*t.cells.Load(), fix.Cell)
 }
 
 // link is the Transaction as its Session sees it.
@@ -123,7 +132,7 @@ func (l link) Finish(result Result) {
 }
 
 func (l link) Note(incident Incident) {
-	if incident.Name != UnknownCell || incident.Cell != l.cell { // or Covers has noted it
+	if incident.Name != UnknownCell || incident.Cell != (*l.cells.Load())[0] { // or Covers has noted it
 		l.runner.note(l.client, incident)
 	}
 }
