@@ -182,7 +182,9 @@ func (e InvokeFailed) apply(m *Machine) {
 	case d == nil || d.id != e.ID || d.state != awaitingAnswer || d.sent && !returned:
 		m.emit(Ignored{"late-send-failure"})
 	case (e.Failure == NotConnected || returned) && !d.resent:
-		m.raise(d, undelivered)
+		if m.raise(d, undelivered); returned {
+			m.nudgeReach(givenBack)
+		}
 	default:
 		// The user was never asked, so this must not count as their silence.
 		m.raise(d, forgotten)

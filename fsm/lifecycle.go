@@ -30,8 +30,10 @@ func (e FromHost) apply(m *Machine) {
 		m.broadcast(signal{trigger: awake})
 	case mmeadapter.HandoverStarted:
 		m.ue.InHandover = true
+		m.nudgeReach(hostSpoke)
 	case mmeadapter.HandoverCancelled:
 		m.ue.InHandover = false
+		m.nudgeReach(hostSpoke)
 		m.broadcast(signal{trigger: awake})
 	case mmeadapter.Reachable:
 		if m.inPowerSaving() {
@@ -100,6 +102,7 @@ func (m *Machine) ServingCell() location.Cell {
 }
 
 func (m *Machine) arrivedInCell() {
+	m.nudgeReach(hostSpoke)
 	m.ue.State, m.ue.InHandover = mmeadapter.StateConnected, false
 	m.stale, m.cellLeft, m.cellSeen = true, true, m.now.UnixNano()
 	if (m.positioning != nil || m.call != nil) && m.reach == nil {
@@ -113,6 +116,7 @@ func (m *Machine) released(cause mmeadapter.ReleaseCause) {
 	if cause == mmeadapter.ReleaseHandover {
 		return
 	}
+	m.nudgeReach(hostSpoke)
 	wasConnected := m.ue.State == mmeadapter.StateConnected
 	m.disconnected()
 	if cause != mmeadapter.ReleaseInactivity {

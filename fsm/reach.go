@@ -21,6 +21,9 @@ var reachTable = newTable("reach", "TS 23.271 9.1.15", []row[re]{
 	{from{awaitingConnection}, on{expired}, nil, re.giveUpOnPaging, ended, "3"},
 	{from{awaitingSnapshot}, on{expired}, nil, re.giveUpOnHost, ended, ""},
 	{from{awaitingHandover, awaitingConnection, awaitingSnapshot}, on{withdrawn}, nil, re.tellUnreached, ended, ""},
+	{from{begun}, on{givenBack}, nil, re.allowForMove, awaitingMove, "TS 36.413 8.6.2.4"},
+	{from{awaitingMove}, on{hostSpoke, expired}, nil, nil, begun, "TS 36.413 8.6.2.4"},
+	{from{awaitingMove}, on{failed, withdrawn}, nil, re.tellUnreached, ended, ""},
 	// Within one event, the need may pass before the step has started.
 	{from{begun}, on{isConnected, withdrawn}, nil, re.tellReached, same, ""},
 })
@@ -31,11 +34,14 @@ const (
 	awaitingHandover   state = "awaitingHandover"
 	awaitingConnection state = "awaitingConnection"
 	awaitingSnapshot   state = "awaitingSnapshot"
+	awaitingMove       state = "awaitingMove"
 
 	inHandover  trigger = "inHandover"
 	isIdle      trigger = "isIdle"
 	cellChanged trigger = "cellChanged"
 	isConnected trigger = "isConnected"
+	givenBack   trigger = "givenBack"
+	hostSpoke   trigger = "hostSpoke"
 
 	// reached and unreached are the word of this step to those who wait on it.
 	reached   trigger = "reached"
@@ -47,6 +53,10 @@ var (
 	hostFailed      = failure{location.Unreachable, "the host could not reach the UE"}
 	handoverTooLong = failure{location.Unreachable, "the UE's handover did not end in time"}
 )
+
+// moveWait covers an X2 handover, of which the host hears only at its end. Until then the
+// source eNB gives back every message, so one that was sent again at once would be lost.
+const moveWait = 500 * time.Millisecond
 
 // reach brings the UE to connected once, for all who wait.
 type reach struct {
@@ -89,6 +99,13 @@ func (m *Machine) hurryReach() {
 	if r.deadline = m.now.Add(wait); r.state != awaitingHandover {
 		m.stopTimer(r.timer)
 		r.timer = m.startTimer(r, wait)
+	}
+}
+
+// nudgeReach gives a trigger to the step, if it is under way.
+func (m *Machine) nudgeReach(t trigger) {
+	if m.reach != nil {
+		m.raise(m.reach, t)
 	}
 }
 
@@ -136,6 +153,8 @@ func (m *Machine) absence() (failure, bool) {
 }
 
 func (r *reach) boundHandover(m *Machine, _ signal) { r.timer = m.startTimer(r, m.timeouts().Handover) }
+
+func (r *reach) allowForMove(m *Machine, _ signal) { r.timer = m.startTimer(r, moveWait) }
 
 func (r *reach) page(m *Machine, s signal) {
 	m.emit(Page{})

@@ -60,7 +60,9 @@ func (e DownlinkFailed) apply(m *Machine) {
 	case (e.Failure == NotConnected || e.Failure == NotDelivered) && !e.Sent.Resent:
 		m.disconnected()
 		e.Sent.Resent = true
-		p.hold(m, e.Sent)
+		if p.hold(m, e.Sent); e.Failure == NotDelivered {
+			m.nudgeReach(givenBack)
+		}
 	default:
 		// The server times out and may try another method (TS 29.171 6.2.2.1).
 		m.emit(Ignored{"undeliverable-payload"})
