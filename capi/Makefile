@@ -16,7 +16,7 @@ install: install-shared install-static
 
 install-shared: install-header
 	$(build) -buildmode=c-shared -o "$(root)/lib/$(soname)" \
-		-ldflags='-extldflags "-Wl,-soname,$(soname) -Wl,--version-script=$(CURDIR)/exports.map"' .
+		-ldflags='-extldflags "-Wl,-z,now -Wl,-soname,$(soname) -Wl,--version-script=$(CURDIR)/exports.map"' .
 	ln -sf $(soname) "$(root)/lib/libmmelcs.so"
 
 install-static: install-header
@@ -25,3 +25,4 @@ install-static: install-header
 install-header:
 	install -D -m 644 mmelcs.h "$(root)/include/mmelcs.h"
 	install -D -m 644 mmelcs.pc "$(root)/lib/pkgconfig/mmelcs.pc"
+	install -D -m 644 -t "$(root)/lib/cmake/mmelcs" mmelcs-config.cmake mmelcs-config-version.cmake

@@ -41,8 +41,11 @@ func TestLibrary(t *testing.T) {
 			t.Run("events", l.testEvents)
 			t.Run("locate", func(t *testing.T) { output(t, bounded(t, l.compile(t, "testdata/locate.c"), t.TempDir())) })
 			t.Run("adapter", l.testAdapterCheck)
+			t.Run("deferred", l.testDeferred)
+			t.Run("status", l.testStatus)
 			t.Run("threads", l.testThreads)
 			t.Run("misuse", func(t *testing.T) { output(t, bounded(t, l.compile(t, "testdata/misuse.c"), t.TempDir())) })
+			t.Run("loading", l.testLoading)
 			if linkage == "shared" {
 				t.Run("daemon", l.testDaemon)
 			}
@@ -114,6 +117,17 @@ func (l library) testDaemon(t *testing.T) {
 	program := filepath.Join(t.TempDir(), "daemon")
 	output(t, exec.Command("gcc", slices.Concat(strict, l.pkgConfig(t, "--cflags"), []string{"testdata/daemon.c", "-ldl", "-o", program})...))
 	output(t, bounded(t, program, l.path("lib/libmmelcs.so.1")))
+}
+
+// testLoading uses no sanitizer, which has threads, handlers and limits of its own.
+func (l library) testLoading(t *testing.T) {
+	output(t, bounded(t, l.link(t, "gcc", "-pthread", "testdata/loading.c")))
+	if l.linkage == "shared" {
+		program := filepath.Join(t.TempDir(), "loading")
+		output(t, exec.Command("gcc", slices.Concat(strict, l.pkgConfig(t, "--cflags"),
+			[]string{"-pthread", `-DLIBRARY="` + l.path("lib/libmmelcs.so.1") + `"`, "testdata/loading.c", "-ldl", "-o", program})...))
+		output(t, bounded(t, program))
+	}
 }
 
 func (l library) testHeader(t *testing.T) {

@@ -7,8 +7,8 @@
  * notices. The library never calls the host.
  *
  * Threads    Any thread may call any function, holding any lock. Only mmelcs_open,
- *            mmelcs_close and the two that replace the cell table wait. One thread at a
- *            time takes from a module.
+ *            mmelcs_close, mmelcs_reset_esmlc and the two that replace the cell table
+ *            wait. One thread at a time takes from a module.
  *
  * Ownership  What the host passes in stays the host's: the library copies it before
  *            it returns. What a taken message points to is the library's, and is
@@ -59,7 +59,8 @@ enum {
     MMELCS_ERR_UNDONE = -6,   /* The module has closed, but left something undone. */
     MMELCS_ERR_FORKED = -7,   /* The process has forked since it loaded the library. */
     MMELCS_ERR_INTERNAL = -8, /* The call met a fault in the library, or a wild pointer. */
-    MMELCS_ERR_BUSY = -9      /* Since 1.2. Too many answers are yet to be taken. */
+    MMELCS_ERR_BUSY = -9,     /* Since 1.2. Too many answers are yet to be taken. */
+    MMELCS_ERR_PEER = -10     /* Since 1.2. The peer is unknown, down or silent. */
 };
 
 typedef struct mmelcs_error {
@@ -278,7 +279,8 @@ enum { /* mmelcs_request.flags */
     MMELCS_REQUEST_ASSURED = 0x02, /* Fail rather than miss the accuracy. */
     MMELCS_REQUEST_ALTITUDE = 0x04,
     MMELCS_REQUEST_VELOCITY = 0x08,
-    MMELCS_REQUEST_HIGH_PRIORITY = 0x10
+    MMELCS_REQUEST_HIGH_PRIORITY = 0x10,
+    MMELCS_REQUEST_HAS_SERVICE_TYPE = 0x20
 };
 
 /* Only `identity` is required. */
@@ -295,6 +297,15 @@ typedef struct mmelcs_request {
     uint32_t reserved;
     uint64_t max_age_ms;   /* A last known location that is no older will do. */
     char client_name[256]; /* UTF-8, which the user is shown. */
+    char requestor[256];   /* Likewise: the person on whose behalf the client asks. */
+    char codeword[256];    /* Likewise. */
+    char client_number[16];
+    uint32_t service_type; /* An id of TS 22.071, with HAS_SERVICE_TYPE. */
+    uint32_t shapes;       /* The bits of Supported-GAD-Shapes (TS 29.172 7.4.12), or 0 for any. */
+    /* If the UE has a PDN connection to `apn`, session_privacy applies as well. */
+    mmelcs_apn apn;
+    uint32_t session_privacy;
+    uint32_t reserved2;
 } mmelcs_request;
 
 enum { /* mmelcs_position.flags */
@@ -319,6 +330,9 @@ typedef struct mmelcs_position {
     int64_t time_ms;               /* When it was made, in Unix time. */
     mmelcs_bytes estimate;         /* TS 23.032 octets. */
     mmelcs_bytes positioning_data; /* The methods, in aligned PER (TS 29.171 7.4.13). */
+    mmelcs_cell cell;              /* As the server reported it, or zero. */
+    const char *civic_address;     /* XML (RFC 5139), or "". */
+    uint64_t pressure_pa;          /* Barometric, or 0. */
 } mmelcs_position;
 
 enum { /* mmelcs_answer.result. It is never 0. */
@@ -367,6 +381,30 @@ enum { /* mmelcs_report.event (TS 29.172 7.4.20) */
     MMELCS_REPORT_DELAYED = 6
 };
 
+enum { /* mmelcs_report.deferred_events. Since 1.2. */
+    MMELCS_DEFERRED_UE_AVAILABLE = 0x01,
+    MMELCS_DEFERRED_ENTERING_AREA = 0x02,
+    MMELCS_DEFERRED_LEAVING_AREA = 0x04,
+    MMELCS_DEFERRED_INSIDE_AREA = 0x08,
+    MMELCS_DEFERRED_PERIODIC = 0x10,
+    MMELCS_DEFERRED_MOTION = 0x20,
+    MMELCS_DEFERRED_ACTIVATED = 0x40, /* The UE has taken the request. */
+    MMELCS_DEFERRED_MAXIMUM_INTERVAL = 0x80
+};
+
+enum { /* mmelcs_report.termination: why a deferred request has ended. Since 1.2. */
+    MMELCS_NOT_TERMINATED = 0,
+    MMELCS_TERMINATED_NORMALLY = 1,
+    MMELCS_TERMINATED_BY_ERROR = 2,
+    MMELCS_TERMINATED_BY_TIMEOUT = 3,
+    MMELCS_TERMINATED_BY_CONGESTION = 4,
+    MMELCS_TERMINATED_FOR_RESTART = 5, /* The GMLC is to ask the UE's new node. */
+    MMELCS_TERMINATED_BY_PRIVACY = 6,
+    MMELCS_TERMINATED_BY_SHAPE = 7,
+    MMELCS_TERMINATED_BY_SUBSCRIBER = 8,
+    MMELCS_TERMINATED_BY_UE = 9
+};
+
 /* A report to a GMLC, or to the host. */
 typedef struct mmelcs_report {
     uint32_t size;
@@ -375,7 +413,17 @@ typedef struct mmelcs_report {
     mmelcs_cell cell;
     mmelcs_tai tai;
     mmelcs_bytes estimate; /* TS 23.032 octets; empty if there is none. */
-    const mmelcs_position *position; /* Since 1.2. NULL if there is none. */
+    /* The rest is since 1.2. No string is NULL. */
+    const mmelcs_position *position; /* NULL if there is none. */
+    /* The third party that a UE sends its position to, by name or number. */
+    const char *client_name;
+    const char *client_number;
+    /* What ties a deferred or delayed report to its request. */
+    const char *home_gmlc; /* An IP address, or "". */
+    uint32_t has_reference;
+    uint32_t reference;
+    uint32_t deferred_events;
+    uint32_t termination;
 } mmelcs_report;
 
 /* A finished procedure, for charging and audit. No string is NULL. The first four are
@@ -453,13 +501,19 @@ enum {
     MMELCS_NOTICE_REPORT_FAILED = 103,
     /* text: what was left undone, or "". The last message, after mmelcs_shutdown. */
     MMELCS_NOTICE_SHUT_DOWN = 104,
-    /* Since 1.2. answer, text (why it failed, or ""): one for each mmelcs_locate. */
-    MMELCS_NOTICE_ANSWER = 105
+    /* Since 1.2. answer, text (why it failed, or ""), [node] (where an emergency call has
+     * gone meanwhile): one for each mmelcs_locate. */
+    MMELCS_NOTICE_ANSWER = 105,
+    /* Since 1.2. data, text (the peer), flags: a whole SLg or SLs message, for a trace. It
+     * holds identities, positions and keys, also those of lawful intercept. */
+    MMELCS_NOTICE_PACKET = 106
 };
 
 enum { /* mmelcs_message.flags */
     MMELCS_HANDOVER_ARRIVED = 0x01, /* This MME is the target, and `node` the source. */
-    MMELCS_HANDOVER_REPORTED_BY_DEFAULT = 0x02
+    MMELCS_HANDOVER_REPORTED_BY_DEFAULT = 0x02,
+    MMELCS_PACKET_SENT = 0x04, /* Since 1.2. Without it, the packet came from the peer. */
+    MMELCS_PACKET_SLS = 0x08   /* Since 1.2. Without it, the packet is Diameter. */
 };
 
 enum { /* mmelcs_message.level, with the numbers of syslog */
@@ -530,7 +584,8 @@ enum {
     MMELCS_WANT_EMERGENCY_REPORTS = 0x100, /* Since 1.2. */
     /* Since 1.2. Start the built-in server with an empty table, for mmelcs_set_cells, if
      * the YAML names none. */
-    MMELCS_WANT_OWN_CELLS = 0x200
+    MMELCS_WANT_OWN_CELLS = 0x200,
+    MMELCS_WANT_PACKETS = 0x400 /* Since 1.2. */
 };
 
 /* Set exactly one of `path` and `yaml`. */
@@ -561,7 +616,24 @@ typedef struct mmelcs_status {
      * notices that found it full. */
     uint64_t commands_missed;
     uint64_t notices_dropped;
+    uint64_t last_known; /* Since 1.2. Locations that are kept. */
 } mmelcs_status;
+
+enum { /* mmelcs_link.flags */
+    MMELCS_LINK_UP = 0x01,
+    MMELCS_LINK_SLS = 0x02,    /* To an E-SMLC. Without it, to a GMLC or a relay. */
+    MMELCS_LINK_AVOIDED = 0x04 /* The peer is failing or busy, so others are preferred. */
+};
+
+/* Since 1.2. The link to one configured peer. */
+typedef struct mmelcs_link {
+    uint32_t size;
+    uint32_t flags;
+    int64_t since_ms;      /* When it came up or went down, in Unix time; or 0. */
+    uint64_t positionings; /* Open at an E-SMLC. */
+    char peer[256];        /* A Diameter identity, or an E-SMLC's id in decimal. */
+    char last_error[512];  /* Why it is down. */
+} mmelcs_link;
 
 /* Returns the MMELCS_VERSION of the library that is loaded. */
 uint32_t mmelcs_version(void);
@@ -604,6 +676,25 @@ int32_t mmelcs_set_cells(mmelcs_module module, const mmelcs_site *sites, uint64_
 
 /* Fills *status, whose size the host has set. */
 int32_t mmelcs_get_status(mmelcs_module module, mmelcs_status *status, mmelcs_error *error);
+
+/* Since 1.2. Fills *link, whose size the host has set, and returns 1; or returns 0 if
+ * `index`, which counts from 0, is past the last link. */
+int32_t mmelcs_get_link(mmelcs_module module, uint32_t index, mmelcs_link *link, mmelcs_error *error);
+
+/* Since 1.2. These two return the length of a text, without its NUL. If that is less than
+ * `size` they write it, and otherwise "": call again with more room, allowing for growth.
+ * `text` may be NULL if `size` is 0. Neither text holds an identity or a position.
+ *
+ * The whole status as a JSON object, with every counter, incident and unknown cell. */
+int32_t mmelcs_get_status_json(mmelcs_module module, char *text, size_t size, mmelcs_error *error);
+
+/* The metrics in Prometheus's text format, to serve alone or after the host's own. */
+int32_t mmelcs_get_metrics(mmelcs_module module, char *text, size_t size, mmelcs_error *error);
+
+/* Since 1.2. Ends every transaction with an E-SMLC, and has it do the same (TS 29.171
+ * 6.3.2). Emergency positionings start again; others fail. It waits up to timeout_ms for
+ * the acknowledgement, so call it on another thread than the loop's. */
+int32_t mmelcs_reset_esmlc(mmelcs_module module, uint32_t id, uint32_t timeout_ms, mmelcs_error *error);
 
 /* Starts to close, and returns. The module answers its requests, releases its dialogues
  * with UEs, and gives peers up to timeout_ms to take its reports. Go on serving messages

@@ -13,6 +13,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/mmelcs/mmelcs/internal/front/samples"
 	"github.com/mmelcs/mmelcs/ops"
 )
 
@@ -21,15 +22,15 @@ import (
 // need the same label names, with different values.
 func NewCollector(status func() ops.Status, labels prometheus.Labels) prometheus.Collector {
 	c := &collector{status: status}
-	for i, f := range families {
-		c.descs[i] = prometheus.NewDesc("mmelcs_"+f.name, f.help, f.labels, labels)
+	for i, f := range samples.Families {
+		c.descs[i] = prometheus.NewDesc(samples.Prefix+f.Name, f.Help, f.Labels, labels)
 	}
 	return c
 }
 
 type collector struct {
 	status func() ops.Status
-	descs  [len(families)]*prometheus.Desc
+	descs  [len(samples.Families)]*prometheus.Desc
 }
 
 // Describe implements prometheus.Collector.
@@ -42,8 +43,8 @@ func (c *collector) Describe(descs chan<- *prometheus.Desc) {
 // Collect implements prometheus.Collector.
 func (c *collector) Collect(metrics chan<- prometheus.Metric) {
 	status := c.status()
-	for i, f := range families {
-		f.collect(&status, series{c.descs[i], metrics})
+	for i, f := range samples.Families {
+		f.Collect(&status, series{c.descs[i], metrics})
 	}
 }
 
@@ -53,23 +54,15 @@ type series struct {
 	metrics chan<- prometheus.Metric
 }
 
-func (s series) gauge(value float64, labels ...string) {
+func (s series) Gauge(value float64, labels ...string) {
 	s.send(prometheus.NewConstMetric(s.desc, prometheus.GaugeValue, value, validUTF8(labels)...))
 }
 
-func (s series) flag(set bool, labels ...string) {
-	if set {
-		s.gauge(1, labels...)
-	} else {
-		s.gauge(0, labels...)
-	}
-}
-
-func (s series) counter(value uint64, labels ...string) {
+func (s series) Counter(value uint64, labels ...string) {
 	s.send(prometheus.NewConstMetric(s.desc, prometheus.CounterValue, float64(value), validUTF8(labels)...))
 }
 
-func (s series) histogram(count uint64, total time.Duration, buckets []ops.Bucket, labels ...string) {
+func (s series) Histogram(count uint64, total time.Duration, buckets []ops.Bucket, labels ...string) {
 	upTo := make(map[float64]uint64, len(buckets))
 	for _, bucket := range buckets {
 		upTo[bucket.UpTo.Seconds()] = bucket.Count

@@ -25,8 +25,11 @@ GROWS(mmelcs_options, yaml, 16);
 GROWS(mmelcs_status, notices_dropped, 104);
 GROWS(mmelcs_report, position, 112); // 1.2, as are those below
 GROWS(mmelcs_message, answer, 192);
-GROWS(mmelcs_request, client_name, 104);
-GROWS(mmelcs_position, positioning_data, 88);
+GROWS(mmelcs_report, termination, 156);
+GROWS(mmelcs_status, last_known, 112);
+GROWS(mmelcs_link, last_error, 280);
+GROWS(mmelcs_request, session_privacy, 1000);
+GROWS(mmelcs_position, pressure_pa, 128);
 GROWS(mmelcs_answer, position, 32);
 GROWS(mmelcs_site, range_m, 56);
 

@@ -21,7 +21,14 @@ static int32_t refuse_child(mmelcs_error *error)
     return MMELCS_ERR_FORKED;
 }
 
-__attribute__((constructor)) static void watch_forks(void) { pthread_atfork(NULL, NULL, note_fork); }
+/* loading.go sets this. A direct call would put its object before Go's in a static link. */
+void (*mmelcsNoteHost)(void);
+
+__attribute__((constructor)) static void at_load(void)
+{
+    pthread_atfork(NULL, NULL, note_fork);
+    mmelcsNoteHost();
+}
 
 uint32_t mmelcs_version(void) { return MMELCS_VERSION; }
 
@@ -77,6 +84,26 @@ int32_t mmelcs_set_cells(mmelcs_module module, const mmelcs_site *sites, uint64_
 int32_t mmelcs_get_status(mmelcs_module module, mmelcs_status *status, mmelcs_error *error)
 {
     return forked ? refuse_child(error) : mmelcsGoStatus(module, status, error);
+}
+
+int32_t mmelcs_get_link(mmelcs_module module, uint32_t index, mmelcs_link *link, mmelcs_error *error)
+{
+    return forked ? refuse_child(error) : mmelcsGoLink(module, index, link, error);
+}
+
+int32_t mmelcs_get_status_json(mmelcs_module module, char *text, size_t size, mmelcs_error *error)
+{
+    return forked ? refuse_child(error) : mmelcsGoStatusJSON(module, text, size, error);
+}
+
+int32_t mmelcs_get_metrics(mmelcs_module module, char *text, size_t size, mmelcs_error *error)
+{
+    return forked ? refuse_child(error) : mmelcsGoMetrics(module, text, size, error);
+}
+
+int32_t mmelcs_reset_esmlc(mmelcs_module module, uint32_t id, uint32_t timeout_ms, mmelcs_error *error)
+{
+    return forked ? refuse_child(error) : mmelcsGoResetESMLC(module, id, timeout_ms, error);
 }
 
 int32_t mmelcs_shutdown(mmelcs_module module, uint32_t timeout_ms, mmelcs_error *error)

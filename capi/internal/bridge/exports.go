@@ -15,6 +15,11 @@ import (
 	"github.com/mmelcs/mmelcs/nasloc"
 )
 
+// A call from C waits until every package is initialised.
+//
+//export mmelcsGoStarted
+func mmelcsGoStarted() {}
+
 //export mmelcsGoOpen
 func mmelcsGoOpen(options *C.mmelcs_options, name *C.mmelcs_module, out *C.mmelcs_error) C.int32_t {
 	return guard(out, func() (int, error) {
@@ -67,6 +72,28 @@ func mmelcsGoSetCells(name C.mmelcs_module, sites *C.mmelcs_site, count C.uint64
 //export mmelcsGoStatus
 func mmelcsGoStatus(name C.mmelcs_module, status *C.mmelcs_status, out *C.mmelcs_error) C.int32_t {
 	return withModule(name, out, func(m *module) (int, error) { return 0, m.status(status) })
+}
+
+//export mmelcsGoLink
+func mmelcsGoLink(name C.mmelcs_module, index C.uint32_t, link *C.mmelcs_link, out *C.mmelcs_error) C.int32_t {
+	return withModule(name, out, func(m *module) (int, error) { return m.link(index, link) })
+}
+
+//export mmelcsGoStatusJSON
+func mmelcsGoStatusJSON(name C.mmelcs_module, text *C.char, size C.size_t, out *C.mmelcs_error) C.int32_t {
+	return withModule(name, out, func(m *module) (int, error) { return giveText(text, size, m.statusJSON) })
+}
+
+//export mmelcsGoMetrics
+func mmelcsGoMetrics(name C.mmelcs_module, text *C.char, size C.size_t, out *C.mmelcs_error) C.int32_t {
+	return withModule(name, out, func(m *module) (int, error) { return giveText(text, size, m.metrics) })
+}
+
+//export mmelcsGoResetESMLC
+func mmelcsGoResetESMLC(name C.mmelcs_module, id, timeoutMS C.uint32_t, out *C.mmelcs_error) C.int32_t {
+	return withModule(name, out, func(m *module) (int, error) {
+		return 0, m.resetESMLC(id, time.Duration(timeoutMS)*time.Millisecond)
+	})
 }
 
 //export mmelcsGoShutdown

@@ -59,7 +59,9 @@ func (m *module) locate(pointer *C.mmelcs_request) error {
 		answer, err := m.lcs.Locate(context.Background(), request)
 		m.notices(1).add(C.MMELCS_NOTICE_ANSWER, func(l *loan, out *C.mmelcs_message) {
 			m.untakenAnswers.Add(-1)
-			out.text = l.text(answer.Reason)
+			if out.text = l.text(answer.Reason); !answer.Target.IsZero() {
+				out.node = l.node(&answer.Target)
+			}
 			out.answer = lend(l, C.mmelcs_answer{result: resultOf(err), tag: tag, cell: cellToC(answer.Cell), position: l.position(&answer.Fix)})
 		})
 	})
@@ -82,14 +84,28 @@ func (r *reader) request(in *C.mmelcs_request) location.Request {
 	request := location.Request{
 		Target: r.identity("request.identity", &in.identity),
 		Client: location.Client{
-			Type: choose(r, "request.client_type", clientTypes, in.client_type),
-			Name: location.Name{Text: r.text("request.client_name", in.client_name[:])},
+			Type:      choose(r, "request.client_type", clientTypes, in.client_type),
+			Name:      location.Name{Text: r.text("request.client_name", in.client_name[:])},
+			Requestor: location.Name{Text: r.text("request.requestor", in.requestor[:])},
+			Codeword:  r.text("request.codeword", in.codeword[:]),
+			Number:    location.MSISDN(r.text("request.client_number", in.client_number[:])),
+			APN:       r.text("request.apn", in.apn.name[:]),
 		},
-		Type:         choose(r, "request.location_type", locationTypes, in.location_type),
-		Privacy:      location.Privacy{NonSession: choose(r, "request.privacy", privacyActions, in.privacy)},
+		Type: choose(r, "request.location_type", locationTypes, in.location_type),
+		Privacy: location.Privacy{
+			NonSession: choose(r, "request.privacy", privacyActions, in.privacy),
+			Session:    choose(r, "request.session_privacy", privacyActions, in.session_privacy),
+		},
+		Shapes:       location.ShapeSet(in.shapes),
 		MaxAge:       time.Duration(min(in.max_age_ms, maxMilliseconds)) * time.Millisecond,
 		HighPriority: in.flags&C.MMELCS_REQUEST_HIGH_PRIORITY != 0,
 		Velocity:     in.flags&C.MMELCS_REQUEST_VELOCITY != 0,
+	}
+	if in.shapes > math.MaxUint16 {
+		r.note(badArgument("request.shapes is %#x, which has bits that name no shape", in.shapes))
+	}
+	if in.flags&C.MMELCS_REQUEST_HAS_SERVICE_TYPE != 0 {
+		request.Client.ServiceType = location.Some(uint32(in.service_type))
 	}
 	qos := &request.QoS
 	qos.VerticalRequested = in.flags&C.MMELCS_REQUEST_ALTITUDE != 0 || in.vertical_m != 0
@@ -124,5 +140,6 @@ func (l *loan) position(fix *location.Fix) *C.mmelcs_position {
 		speed_m_per_s: C.double(motion.Speed) / kmhPerMetreASecond, bearing: C.uint32_t(motion.Bearing),
 		confidence: C.uint32_t(g.Confidence), time_ms: timeToC(fix.Time),
 		estimate: l.bytes(fix.Shape.AppendOctets(nil)), positioning_data: l.bytes(fix.PositioningData),
+		cell: cellToC(fix.Cell), civic_address: l.text(fix.CivicAddress), pressure_pa: C.uint64_t(fix.Pressure),
 	})
 }

@@ -24,7 +24,7 @@ import (
 
 const knownWants = C.MMELCS_WANT_NON_UE_LPPA | C.MMELCS_WANT_REFRESH_CELL | C.MMELCS_WANT_CIPHERING_KEYS | C.MMELCS_WANT_CHOOSE_GMLC |
 	C.MMELCS_WANT_DECIDE_HANDOVER | C.MMELCS_WANT_LOG | C.MMELCS_WANT_RECORDS | C.MMELCS_WANT_FAILED_REPORTS |
-	C.MMELCS_WANT_EMERGENCY_REPORTS | C.MMELCS_WANT_OWN_CELLS
+	C.MMELCS_WANT_EMERGENCY_REPORTS | C.MMELCS_WANT_OWN_CELLS | C.MMELCS_WANT_PACKETS
 
 // module is what an mmelcs_module names.
 type module struct {
@@ -120,6 +120,9 @@ func start(settings *lcsyaml.Settings, wants C.uint32_t) (*module, error) {
 	if wants&C.MMELCS_WANT_EMERGENCY_REPORTS != 0 {
 		config.OnEmergencyReport = h.emergencyReport
 	}
+	if wants&C.MMELCS_WANT_PACKETS != 0 {
+		config.Tap = m.notices(maxPackets).packet
+	}
 	m.cells, m.log = settings.Cells, config.Logger
 	if m.lcs, err = lcs.New(config, h.adapter(wants)); err != nil {
 		m.box.Close()
@@ -133,6 +136,23 @@ func (m *module) closeStore() error {
 		return nil
 	}
 	return m.store.Close()
+}
+
+func (m *module) resetESMLC(number C.uint32_t, timeout time.Duration) error {
+	var r reader
+	id := r.octet("id", number)
+	if r.err != nil {
+		return r.err
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
+	defer cancel()
+	switch err := m.lcs.ResetESMLC(ctx, id); {
+	case errors.Is(err, lcs.ErrClosed):
+		return errShuttingDown
+	case err != nil:
+		return failure{C.MMELCS_ERR_PEER, err}
+	}
+	return nil
 }
 
 // shutDown closes the lcs.Module in the background, since that makes calls to the host.

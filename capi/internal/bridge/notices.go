@@ -11,6 +11,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/mmelcs/mmelcs/capi/internal/mailbox"
+	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
 )
@@ -20,6 +21,7 @@ import (
 const (
 	maxCommands      = 262_144
 	maxLogLines      = 4096
+	maxPackets       = 4096
 	maxRecords       = 100_000
 	maxFailedReports = 100_000
 	maxAnswers       = 100_000
@@ -47,6 +49,13 @@ func (n notices) failedReport(failed ops.ReportFailure) {
 	n.add(C.MMELCS_NOTICE_REPORT_FAILED, func(l *loan, out *C.mmelcs_message) {
 		l.reportWithNode(&failed.Report, out)
 		out.gmlc, out.text = l.text(failed.GMLC), l.text(failed.Err.Error())
+	})
+}
+
+func (n notices) packet(packet lcs.Packet) {
+	n.add(C.MMELCS_NOTICE_PACKET, func(l *loan, out *C.mmelcs_message) {
+		out.data, out.text = l.bytes(packet.Bytes), l.text(packet.Peer)
+		out.flags = flag(packet.Sent, C.MMELCS_PACKET_SENT) | flag(packet.Interface == ops.SLs, C.MMELCS_PACKET_SLS)
 	})
 }
 

@@ -20,6 +20,14 @@ var reportEvents = []location.ReportEvent{
 	C.MMELCS_REPORT_DELAYED: location.DelayedResponse,
 }
 
+var terminations = []location.Termination{
+	C.MMELCS_NOT_TERMINATED: location.NotTerminated, C.MMELCS_TERMINATED_NORMALLY: location.TerminatedNormally,
+	C.MMELCS_TERMINATED_BY_ERROR: location.TerminatedByError, C.MMELCS_TERMINATED_BY_TIMEOUT: location.TerminatedByTimeout,
+	C.MMELCS_TERMINATED_BY_CONGESTION: location.TerminatedByCongestion, C.MMELCS_TERMINATED_FOR_RESTART: location.TerminatedForRestart,
+	C.MMELCS_TERMINATED_BY_PRIVACY: location.TerminatedByPrivacy, C.MMELCS_TERMINATED_BY_SHAPE: location.TerminatedByShape,
+	C.MMELCS_TERMINATED_BY_SUBSCRIBER: location.TerminatedBySubscriber, C.MMELCS_TERMINATED_BY_UE: location.TerminatedByUE,
+}
+
 // numberOf returns a value's number in mmelcs.h, or 0 if it has none.
 func numberOf[T comparable](table []T, value T) C.uint32_t {
 	return C.uint32_t(max(slices.Index(table, value), 0))
@@ -91,10 +99,17 @@ func (l *loan) node(node *location.Node) *C.mmelcs_node {
 }
 
 func (l *loan) report(report *location.Report) *C.mmelcs_report {
+	homeGMLC := ""
+	if report.HomeGMLC.IsValid() {
+		homeGMLC = report.HomeGMLC.String()
+	}
 	return lend(l, C.mmelcs_report{
 		event: numberOf(reportEvents, report.Event), identity: identityToC(report.UE),
 		cell: cellToC(report.Cell), tai: taiToC(report.TAI), estimate: l.bytes(report.Fix.Shape.AppendOctets(nil)),
-		position: l.position(&report.Fix),
+		position: l.position(&report.Fix), client_name: l.text(report.Client.Name.Text), client_number: l.text(string(report.Client.Number)),
+		home_gmlc: l.text(homeGMLC), has_reference: flag(report.Reference.Set, 1), reference: C.uint32_t(report.Reference.Or(0)),
+		termination:     numberOf(terminations, report.Termination),
+		deferred_events: C.uint32_t(report.Events), // both have the bits of TS 29.172 7.4.36
 	})
 }
 
