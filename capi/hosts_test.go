@@ -250,6 +250,7 @@ log_level: info
 	if got := exchange(&sls.Connectionless{Source: server, Destination: enb, APDU: pdu}); !reflect.DeepEqual(got, echo) {
 		t.Errorf("the eNB's echo is %+v, want %+v", got, echo)
 	}
+	p.tell()
 
 	nextReport(t, second, location.EmergencyOrigination)
 	p.tell()

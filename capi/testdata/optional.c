@@ -22,6 +22,7 @@ int main(int argc, char **argv)
     got = expect(m, MMELCS_COMMAND_SEND_NON_UE_LPPA);
     post(m, (mmelcs_event){.kind = MMELCS_EVENT_UPLINK_NON_UE_LPPA, .enb = got.enb, .routing_id = got.routing_id, .data = got.data});
     done(m, got.id);
+    await_word(); /* or the emergency's request could overtake the echo */
 
     post_call(m, MMELCS_EVENT_EMERGENCY_STARTED, 0);
     got = expect(m, MMELCS_COMMAND_CHOOSE_GMLC);
