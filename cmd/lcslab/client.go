@@ -17,7 +17,7 @@ import (
 // disconnectWait bounds how long an MME can hold up a client's exit.
 const disconnectWait = 500 * time.Millisecond
 
-// client is the GMLC that locate and load act as.
+// client is the GMLC that locate, gmlc and load act as.
 type client struct {
 	config  lcstest.GMLCConfig
 	timeout time.Duration

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/geojson"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/jsonline"
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
@@ -32,7 +33,11 @@ same --origin-host may be cut off.`,
 func defineLocate(flags *flag.FlagSet) action {
 	gmlc, request := clientFlags(flags, time.Minute), requestFlags(flags)
 	asGeoJSON := flags.Bool("geojson", false, "print an RFC 7946 Feature, with the point and its area of uncertainty")
+	asJSON := flags.Bool("json", false, "print the answer as one line of JSON, even if it is a refusal")
 	return func(ctx context.Context, std streams, args []string) error {
+		if *asJSON && *asGeoJSON {
+			return usagef("give --json or --geojson, not both")
+		}
 		if request.Target.IsZero() {
 			return usagef("name the UE with --imsi, --msisdn or --imei")
 		}
@@ -43,8 +48,14 @@ func defineLocate(flags *flag.FlagSet) action {
 		ctx, stop := untilSignal(ctx)
 		defer stop()
 		return gmlc.connected(ctx, cmp.Or(url, defaultSLgURL), func(link *lcstest.GMLC) error {
-			answer, err := locate(ctx, link, *request, gmlc.timeout)
+			answer, err := exchange(ctx, link, "", *request, gmlc.timeout)
 			if err != nil {
+				return err
+			}
+			if *asJSON {
+				return cmp.Or(jsonline.Asked("locate", *request).With(answer).Print(std.out), refusal(answer))
+			}
+			if err := refusal(answer); err != nil {
 				return err
 			}
 			if !*asGeoJSON {
@@ -59,23 +70,14 @@ func defineLocate(flags *flag.FlagSet) action {
 	}
 }
 
-// locate returns an answer only if it is a success.
-func locate(ctx context.Context, gmlc *lcstest.GMLC, request location.Request, timeout time.Duration) (*slg.ProvideLocationAnswer, error) {
+// exchange returns the answer, which may be a refusal, or says why there is none.
+func exchange(ctx context.Context, gmlc *lcstest.GMLC, peer string, request location.Request, timeout time.Duration) (*slg.ProvideLocationAnswer, error) {
 	waiting, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	answer, err := gmlc.Locate(waiting, request)
+	answer, err := gmlc.LocateAt(waiting, peer, request)
 	switch {
-	case err == nil && answer.Code.IsSuccess():
-		return answer, nil
 	case err == nil:
-		refusal := fmt.Sprintf("refused by %.255s: %v", cmp.Or(answer.OriginHost, "the peer"), answer.Code)
-		if answer.Answer.Reason != "" {
-			refusal += fmt.Sprintf(" (%.200s)", answer.Answer.Reason)
-		}
-		if node := answer.Answer.Target; !node.IsZero() {
-			refusal += "; the UE is now at " + describeNode(node)
-		}
-		return nil, errors.New(refusal)
+		return answer, nil
 	case ctx.Err() != nil:
 		return nil, errInterrupted
 	case waiting.Err() != nil:
@@ -84,8 +86,19 @@ func locate(ctx context.Context, gmlc *lcstest.GMLC, request location.Request, t
 	return nil, fmt.Errorf("no answer: %s", strings.TrimPrefix(err.Error(), "lcstest: "))
 }
 
-func describeNode(node location.Node) string {
-	return fmt.Sprintf("%v %.255s", node.Kind, cmp.Or(node.Name, string(node.Number)))
+// refusal is nil for a success.
+func refusal(answer *slg.ProvideLocationAnswer) error {
+	if answer.Code.IsSuccess() {
+		return nil
+	}
+	text := fmt.Sprintf("refused by %.255s: %v", cmp.Or(answer.OriginHost, "the peer"), answer.Code)
+	if answer.Answer.Reason != "" {
+		text += fmt.Sprintf(" (%.200s)", answer.Answer.Reason)
+	}
+	if node := answer.Answer.Target; !node.IsZero() {
+		text += "; the UE is now at " + lab.DescribeNode(node)
+	}
+	return errors.New(text)
 }
 
 func printAnswer(out io.Writer, answer *slg.ProvideLocationAnswer) (err error) {
@@ -113,6 +126,6 @@ func printAnswer(out io.Writer, answer *slg.ProvideLocationAnswer) (err error) {
 	line(!cell.IsZero(), "cell", "%v", cell)
 	line(fix.Pressure != 0, "pressure", "%d Pa", fix.Pressure)
 	line(fix.CivicAddress != "", "address", "%s", fix.CivicAddress)
-	line(!answer.Answer.Target.IsZero(), "moved to", "%s", describeNode(answer.Answer.Target))
+	line(!answer.Answer.Target.IsZero(), "moved to", "%s", lab.DescribeNode(answer.Answer.Target))
 	return err
 }

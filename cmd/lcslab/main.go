@@ -14,7 +14,7 @@ import (
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 )
 
-var commands = []command{demoCommand, mmeCommand, locateCommand, esmlcCommand, cellsCommand, estimateCommand, loadCommand, decodeCommand}
+var commands = []command{demoCommand, mmeCommand, locateCommand, gmlcCommand, esmlcCommand, cellsCommand, estimateCommand, loadCommand, decodeCommand}
 
 // command is one of the tool's subcommands.
 type command struct {

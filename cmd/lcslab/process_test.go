@@ -27,6 +27,8 @@ func spawn(t *testing.T, args ...string) *mmeProcess {
 	p.cmd.Env = append(os.Environ(), asTool+"=1")
 	stdout, err := p.cmd.StdoutPipe()
 	p.check(err)
+	p.stdin, err = p.cmd.StdinPipe()
+	p.check(err)
 	stderr, err := p.cmd.StderrPipe()
 	p.check(err)
 	p.check(p.cmd.Start())

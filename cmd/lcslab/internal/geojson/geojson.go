@@ -3,10 +3,8 @@ package geojson
 
 import (
 	"encoding/json"
-	"fmt"
-	"strconv"
-	"unicode/utf16"
 
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/slg"
 )
@@ -63,7 +61,7 @@ func Marshal(answer *slg.ProvideLocationAnswer) ([]byte, error) {
 		p.Speed, p.Bearing = location.Some(motion.Speed), location.Some(motion.Bearing)
 	}
 	text, err := json.Marshal(f)
-	return escapeUnprintable(text), err
+	return lab.EscapeJSON(text), err
 }
 
 func geometryOf(g location.Geometry) *geometry {
@@ -81,18 +79,4 @@ func geometryOf(g location.Geometry) *geometry {
 		area = geometry{Type: "MultiPolygon", Coordinates: polygons}
 	}
 	return &geometry{Type: "GeometryCollection", Geometries: []geometry{point, area}}
-}
-
-// escapeUnprintable escapes what JSON allows in a string but a terminal would obey.
-func escapeUnprintable(text []byte) (safe []byte) {
-	for _, r := range string(text) {
-		if strconv.IsPrint(r) {
-			safe = append(safe, string(r)...)
-			continue
-		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			safe = fmt.Appendf(safe, `\u%04x`, unit)
-		}
-	}
-	return safe
 }

@@ -1,8 +1,10 @@
 package lab
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/mmelcs/mmelcs/location"
 )
@@ -28,4 +30,12 @@ func DescribeShape(shape location.Shape) string {
 		text += fmt.Sprintf(", altitude %.0f m", g.Altitude)
 	}
 	return text
+}
+
+// DescribeNode names the node that a UE has moved to, or gives "" for none.
+func DescribeNode(node location.Node) string {
+	if node.IsZero() {
+		return ""
+	}
+	return strings.TrimSpace(fmt.Sprintf("%v %.255s", node.Kind, cmp.Or(node.Name, string(node.Number))))
 }
