@@ -10,7 +10,7 @@ import (
 // Nothing is kept once the user can no longer object: the reports may reach any MME.
 var activationTable = newTable("activation", "TS 23.271 9.1.19.1", []row[ac]{
 	// state, event, condition, action, next state, step
-	{from{begun}, on{accepted}, nil, ac.boundLifetime, awaitingWake, "8"},
+	{from{begun}, on{accepted}, nil, ac.accept, awaitingWake, "8"},
 	{from{awaitingWake}, on{awake}, nil, ac.reachAfresh, awaitingUE, "8"},
 	{from{awaitingUE}, on{reached}, nil, ac.askConsent, awaitingConsent, "8"},
 	{from{awaitingUE}, on{unreached}, ac.asleep, ac.waitAgain, awaitingWake, "8"},
@@ -113,6 +113,11 @@ func (m *Machine) startActivation(r *requester, full bool) failure {
 	m.emit(Answer{ID: r.id, Answer: location.Answer{Result: location.Success, Deferred: true}})
 	m.startDeferred(&activation{deferral: deferral{part: activationTable.begin(), requester: *r}, offered: replaces, replaces: replaces})
 	return failure{}
+}
+
+func (a *activation) accept(m *Machine, s signal) {
+	a.boundLifetime(m, s)
+	a.keep(m, a.report(location.DeferredResponse, m.subscriber()))
 }
 
 func mayRunInUE(p deferred) bool {

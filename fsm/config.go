@@ -43,6 +43,8 @@ type Config struct {
 
 	// KeepCalls adds the effects KeepCall and ForgetCall.
 	KeepCalls bool
+	// KeepRequests adds the effects KeepRequest and ForgetRequest.
+	KeepRequests bool
 	// Trace adds a Transition effect for each change of state.
 	Trace bool
 }

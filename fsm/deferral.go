@@ -25,6 +25,8 @@ type deferral struct {
 	requester
 	// lifetime spans all the states.
 	lifetime TimerID
+	// kept says that KeepRequest was emitted.
+	kept bool
 }
 
 // deferred is a procedure with a deferral.
@@ -129,7 +131,9 @@ func (m *Machine) retireDeferred(p deferred, kind location.Procedure, result loc
 	m.recordDeferred(p, kind, result, located)
 }
 
+// recordDeferred comes once for each request, when it ceases to owe a report.
 func (m *Machine) recordDeferred(p deferred, kind location.Procedure, result location.Result, located bool) {
+	p.base().unkeep(m)
 	record := p.base().record(m, kind, result)
 	record.Located, record.Settled, record.Ended = located, m.now, m.now
 	m.emit(Finished{record})

@@ -8,7 +8,7 @@ import (
 // Delayed reporting, which is how EPS waits for a UE to become available.
 var delayedTable = newTable("delayed", "TS 23.271 9.1.15", []row[dl]{
 	// state, event, condition, action, next state, step
-	{from{begun}, on{accepted}, nil, dl.boundLifetime, awaitingWake, "2a"},
+	{from{begun}, on{accepted}, nil, dl.accept, awaitingWake, "2a"},
 	{from{awaitingWake}, on{awake}, nil, dl.reachAfresh, awaitingUE, "3"},
 	{from{awaitingUE}, on{reached}, nil, dl.askConsent, awaitingConsent, "3, 4"},
 	{from{awaitingConsent}, on{consented}, nil, dl.orderFix, awaitingFix, "6"},
@@ -52,6 +52,11 @@ func (m *Machine) startDelayed(r *requester, full bool) failure {
 	m.emit(Answer{ID: r.id, Answer: location.Answer{Result: location.Success, Delayed: delay, Deferred: !delay}})
 	m.startDeferred(&delayed{deferral{part: delayedTable.begin(), requester: *r}})
 	return failure{}
+}
+
+func (d *delayed) accept(m *Machine, s signal) {
+	d.boundLifetime(m, s)
+	d.keep(m, d.lastReport())
 }
 
 func (d *delayed) reportFix(m *Machine, s signal) {

@@ -32,8 +32,38 @@ type KeepCall struct{ Call Call }
 // same event.
 type ForgetCall struct{}
 
-func (KeepCall) effect()   {}
-func (ForgetCall) effect() {}
+// KeepRequest stores the report that closes a deferred request if the process dies.
+// It comes only with Config.KeepRequests, and for the same event as the Answer that
+// accepts the request, which should wait until it is stored.
+type KeepRequest struct {
+	ID      RequestID
+	Closing Report
+}
+
+// ForgetRequest deletes what KeepRequest stored, in one step with the reports of the
+// same event.
+type ForgetRequest struct{ ID RequestID }
+
+func (KeepCall) effect()      {}
+func (ForgetCall) effect()    {}
+func (KeepRequest) effect()   {}
+func (ForgetRequest) effect() {}
+
+// keep has a crash end the request as Closing would, so that the GMLC asks again
+// (TS 29.172 7.4.55) and consent is decided afresh. Lawful intercept is not kept, since
+// the store would show who is watched for as long as the UE sleeps.
+func (d *deferral) keep(m *Machine, closing Report) {
+	if d.kept = m.config.KeepRequests && d.rank() != rankLawfulIntercept; d.kept {
+		m.terminate(&closing.Report, nodeClosing)
+		m.emit(KeepRequest{d.id, closing})
+	}
+}
+
+func (d *deferral) unkeep(m *Machine) {
+	if d.kept {
+		m.emit(ForgetRequest{d.id})
+	}
+}
 
 // Resumed takes up a call that was kept before a restart, and is still up. One
 // that was handed over is ignored: it can only be Abandoned.

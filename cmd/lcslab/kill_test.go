@@ -21,6 +21,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/boltstore"
 	"github.com/mmelcs/mmelcs/internal/report/journal"
+	"github.com/mmelcs/mmelcs/internal/report/outbox"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/slg"
@@ -47,28 +48,35 @@ type ordeal struct {
 	heard        map[string]*slg.LocationReportRequest
 	acknowledged map[string]bool
 	// histories has the first copy of each report, by handset.
-	histories map[location.IMEI][]*slg.LocationReportRequest
+	histories map[location.Identity][]*slg.LocationReportRequest
 	copies    int
 }
 
-func TestKillsLoseNoStoredReport(t *testing.T) {
-	t.Parallel()
-	kills := 100
+func kills() int {
 	if testing.Short() {
-		kills = 15
+		return 15
 	}
+	return 100
+}
+
+func newOrdeal(t *testing.T) *ordeal {
 	o := &ordeal{
 		T: t, random: rand.New(rand.NewPCG(*killSeed, 0)), dir: t.TempDir(), dialled: map[location.IMEI]int{},
 		storedReports: map[string]bool{}, storedCalls: map[location.IMEI]map[int64]bool{},
 		unanswered: map[*slg.LocationReportRequest]bool{},
-		heard:      map[string]*slg.LocationReportRequest{}, acknowledged: map[string]bool{}, histories: map[location.IMEI][]*slg.LocationReportRequest{},
+		heard:      map[string]*slg.LocationReportRequest{}, acknowledged: map[string]bool{}, histories: map[location.Identity][]*slg.LocationReportRequest{},
 	}
 	var err error
 	o.esmlc, err = lcstest.NewESMLC(lcstest.ESMLCConfig{Keep: -1})
 	o.check(err)
-	defer o.esmlc.Close()
+	t.Cleanup(func() { _ = o.esmlc.Close() })
+	return o
+}
 
-	for kill := range kills {
+func TestKillsLoseNoStoredReport(t *testing.T) {
+	t.Parallel()
+	o := newOrdeal(t)
+	for kill := range kills() {
 		if kill < 5 || o.random.IntN(10) == 0 {
 			o.killWhileStarting()
 		} else {
@@ -76,12 +84,16 @@ func TestKillsLoseNoStoredReport(t *testing.T) {
 		}
 		o.noteStored()
 	}
+	o.emptyFolder()
+	o.judge()
+}
+
+func (o *ordeal) emptyFolder() {
 	for deadline := time.Now().Add(30 * time.Second); o.noteStored() > 0; o.runInPeace() {
 		if time.Now().After(deadline) {
-			t.Fatal("the folder does not empty")
+			o.Fatal("the folder does not empty")
 		}
 	}
-	o.judge()
 }
 
 func (o *ordeal) check(err error) {
@@ -188,7 +200,7 @@ func (o *ordeal) hangUp(gmlc *lcstest.GMLC) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	for _, report := range gmlc.Reports() {
-		id, handset := report.SessionID, report.Report.UE.IMEI
+		id, handset := report.SessionID, outbox.HandsetKey(report.Report.UE)
 		if first := o.heard[id]; first != nil {
 			if o.copies++; !report.Retransmitted || report.EndToEnd != first.EndToEnd || !reflect.DeepEqual(report.Report, first.Report) {
 				o.Errorf("%+v is no proper copy of %+v", report, first)
@@ -222,7 +234,7 @@ func (o *ordeal) noteStored() int {
 		}
 		o.storedCalls[call.Caller.IMEI][call.Started.UnixNano()] = true
 	}
-	return len(contents.Reports) + len(contents.Calls)
+	return len(contents.Reports) + len(contents.Calls) + len(contents.Requests)
 }
 
 func (o *ordeal) judge() {
@@ -233,7 +245,7 @@ func (o *ordeal) judge() {
 	}
 	interrupted := 0
 	for handset, dialled := range o.dialled {
-		history := o.histories[handset]
+		history := o.histories[outbox.HandsetKey(location.Identity{IMEI: handset})]
 		for i, report := range history {
 			if event := report.Report.Event; (event == location.EmergencyOrigination) != (i%2 == 0) || !o.acknowledged[report.SessionID] {
 				o.Fatalf("%s: report %d, %s, is out of turn or was never acknowledged", handset, i, event)

@@ -31,6 +31,10 @@ func (u *subject) format(effect fsm.Effect) string {
 	case fsm.ForgetCall:
 		u.kept = nil
 		return "forget-call"
+	case fsm.KeepRequest:
+		return fmt.Sprint("keep-request ", e.ID, " termination=", e.Closing.Report.Termination)
+	case fsm.ForgetRequest:
+		return fmt.Sprint("forget-request ", e.ID)
 	case fsm.CancelReport:
 		return fmt.Sprint("cancel-report ", ordinal(&u.receipts, e.ID))
 	case fsm.StartReporting:

@@ -141,6 +141,7 @@ func (r *run) configure(a *args) {
 	a.flag("report-late-fix", &c.Emergency.ReportLateFix)
 	a.flag("event-reports-need-subscription", &c.Privacy.EventReportsNeedSubscription)
 	a.flag("keep-calls", &c.KeepCalls)
+	a.flag("keep-requests", &c.KeepRequests)
 	a.flag("refresh-cell", &c.RefreshCell)
 	a.flag("on-bearer", &c.Emergency.OnBearer)
 	a.flag("callback-number", &c.Emergency.CallbackNumber)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine/admission"
+	"github.com/mmelcs/mmelcs/internal/engine/reporting"
 	"github.com/mmelcs/mmelcs/location"
 )
 
@@ -37,15 +38,24 @@ func (e *Engine) respond(responder Responder, answer *location.Answer) {
 	}
 }
 
-func (ue *UE) answer(effect *fsm.Answer) {
+func (ue *UE) answer(effect *fsm.Answer, batch *reporting.Batch) {
 	e := ue.engine
 	i := slices.IndexFunc(ue.tickets, func(t ticket) bool { return t.id == effect.ID })
 	answered := ue.tickets[i]
 	ue.tickets = slices.Delete(ue.tickets, i, i+1)
-	e.admitted.Leave(answered.class)
 	if effect.Answer.Result == location.Overloaded && !e.closing.Load() {
 		e.Count("limit-ue", "") // the answer names which of the machine's limits
 	}
-	e.respond(answered.responder, &effect.Answer)
+	if (effect.Answer.Deferred || effect.Answer.Delayed) && e.config.Store != nil && !answered.class.IsCovert() {
+		answer := effect.Answer
+		batch.HoldAnswer(answered.class.IsEmergency(), func() { e.redeem(answered, &answer) })
+		return
+	}
+	e.redeem(answered, &effect.Answer)
+}
+
+func (e *Engine) redeem(t ticket, answer *location.Answer) {
+	e.admitted.Leave(t.class)
+	e.respond(t.responder, answer)
 	e.unsettled.Add(-1)
 }

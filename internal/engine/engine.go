@@ -126,6 +126,7 @@ func New(config Config) (*Engine, error) {
 	machine.Timers, machine.RequestsPerUE = machine.Timers.WithDefaults(), e.limits.RequestsPerUE
 	machine.DeferredPerUE, machine.OriginatingPerMinute = e.limits.DeferredPerUE, e.limits.OriginatingPerMinute
 	machine.ChooseGMLC, machine.KeepCalls = e.chooseGMLC, config.Store != nil
+	machine.KeepRequests = machine.KeepCalls
 	if policy := machine.Emergency.ReportHandover; policy != nil {
 		callback := e.Calls.NewDecision("handover-policy")
 		machine.Emergency.ReportHandover = func(h fsm.Handover) bool {

@@ -22,7 +22,7 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time, batch *reporting.Batch) 
 		ue.alarm.stop(effect.ID)
 
 	case fsm.Answer:
-		ue.answer(&effect)
+		ue.answer(&effect, batch)
 	case fsm.Report:
 		if r := &effect.Report; r.Event == location.DeferredResponse && r.Termination != location.NotTerminated {
 			e.orders.End(ue.handle, r.Reference, r.HomeGMLC)
@@ -35,6 +35,10 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time, batch *reporting.Batch) 
 	case fsm.ForgetCall:
 		batch.ForgetCall(ue.callKey)
 		ue.callKey = 0
+	case fsm.KeepRequest:
+		batch.KeepRequest(effect.ID, effect.Closing)
+	case fsm.ForgetRequest:
+		batch.ForgetRequest(effect.ID)
 	case fsm.Remember:
 		ue.unlessDeparted(func() { e.lastKnown.Store(ue.handle, effect.UE, effect.Fix) })
 	case fsm.Finished:

@@ -19,6 +19,12 @@ const (
 	emergency
 )
 
+// IsEmergency reports whether the requests are an emergency client's.
+func (c Class) IsEmergency() bool { return c == emergency }
+
+// IsCovert reports whether the requests must leave no trace.
+func (c Class) IsCovert() bool { return c == lawfulIntercept }
+
 // Place is what an admitted request holds.
 type Place struct {
 	Class  Class

@@ -15,6 +15,11 @@ type Batch struct {
 	keeper  *Keeper
 	changes []ops.Change
 	reports []*outbox.Entry
+	// answers wait for the store, and answered is closed once they have gone.
+	answers  []heldAnswer
+	answered chan struct{}
+	// after has the answers that the reports of deferred requests must not overtake.
+	after []<-chan struct{}
 }
 
 // Begin returns an empty batch.
@@ -76,6 +81,12 @@ func (b *Batch) store(change ops.Change, err error) {
 func (b *Batch) Commit() {
 	b.keeper.journal.Apply(b.changes...)
 	for _, entry := range b.reports {
+		if closesRequest(&entry.Report) {
+			entry.After = b.after
+		}
 		b.keeper.outboxFor(entry).Add(entry)
+	}
+	if b.answered != nil {
+		b.keeper.answerOnceStored(b.answers, b.answered)
 	}
 }

@@ -1,5 +1,6 @@
 // Package reporting keeps each report from the step that makes it until a GMLC or the
-// host has it, and each emergency call until it ends, in the store too if there is one.
+// host has it, and each emergency call and deferred request until it ends, in the store too
+// if there is one.
 package reporting
 
 import (
@@ -56,6 +57,8 @@ type Keeper struct {
 	journal     *journal.Journal
 	lastKey     atomic.Uint64
 	receipts    receipts
+	requests    requests
+	overflow    overflow
 	lostAtClose atomic.Int64
 }
 
@@ -84,6 +87,9 @@ func New(config Config) *Keeper {
 // a crash could make this node forget.
 func (k *Keeper) send(ctx context.Context, entry *outbox.Entry) error {
 	k.journal.Await(ctx, entry.Sequence)
+	if err := awaitAnswers(ctx, entry); err != nil {
+		return err
+	}
 	identified := entry.SessionID != ""
 	err := k.sendFitted(ctx, entry)
 	if identified && entry.SessionID == "" && k.journal.Has(entry.Sequence) {
@@ -98,6 +104,9 @@ func (k *Keeper) send(ctx context.Context, entry *outbox.Entry) error {
 }
 
 func (k *Keeper) done(entry *outbox.Entry, err error) {
+	if k.setAside(entry, err) {
+		return
+	}
 	event, closed := entry.Report.Event, errors.Is(err, outbox.ErrClosed)
 	k.receipts.settle(entry.Sequence, err == nil)
 	if !closed {

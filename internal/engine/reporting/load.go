@@ -1,20 +1,26 @@
 package reporting
 
 import (
+	"time"
+
 	"github.com/mmelcs/mmelcs/internal/base/logs"
 	"github.com/mmelcs/mmelcs/internal/report/journal"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
 )
 
-// Load sends the reports that a store holds again, and returns its calls. It comes
-// before any Batch.
+// Load sends the reports that a store holds again, closes its deferred requests, and
+// returns its calls. It comes before any Batch.
 func (k *Keeper) Load(store ops.Store) []journal.Call {
 	var contents journal.Contents
 	k.journal, contents = journal.Open(store, k.storeChanged)
 	k.lastKey.Store(contents.LastKey)
 	stranded := 0
-	for _, entry := range contents.Reports {
+	k.closeRequests(contents.Requests)
+	for _, entry := range append(contents.Reports, contents.Requests...) {
+		if closesRequest(&entry.Report) {
+			entry.Queued = time.Now() // its GMLC has waited through the downtime, however long
+		}
 		if !entry.Copy {
 			entry.GMLC = k.configuredGMLC(entry.GMLC, &entry.Report)
 		}
@@ -31,7 +37,7 @@ func (k *Keeper) Load(store ops.Store) []journal.Call {
 		call := &contents.Calls[i]
 		call.GMLC = k.configuredGMLC(call.GMLC, &location.Report{Event: location.EmergencyRelease, Cell: call.Cell, TAI: call.TAI})
 	}
-	k.Log.Info().Int("reports", len(contents.Reports)).Int("calls", len(contents.Calls)).Msg("the store is loaded")
+	k.Log.Info().Int("reports", len(contents.Reports)).Int("calls", len(contents.Calls)).Int("requests", len(contents.Requests)).Msg("the store is loaded")
 	return contents.Calls
 }
 

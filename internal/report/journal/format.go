@@ -22,6 +22,8 @@ type entry struct {
 	Version int
 	Report  *storedReport `json:",omitzero"`
 	Call    *CallState    `json:",omitzero"`
+	// Request is the report that closes a waiting deferred request after a crash.
+	Request *storedReport `json:",omitzero"`
 }
 
 type storedReport struct {
@@ -37,6 +39,8 @@ type storedReport struct {
 type Contents struct {
 	Reports []*outbox.Entry
 	Calls   []Call
+	// Requests has the closing report, as yet without ids, of each deferred request that waited.
+	Requests []*outbox.Entry
 	// LastKey is the highest key, of unreadable entries too.
 	LastKey uint64
 }
@@ -67,6 +71,11 @@ func PutReport(e *outbox.Entry) (ops.Change, error) {
 	dropMalformed(&report.Cell, &report.TAI)
 	report.Fix, report.Node = wellFormedFix(report.Fix), wellFormedNode(report.Node)
 	return put(e.Sequence, entry{Report: &storedReport{e.GMLC, e.Queued, e.SessionID, e.EndToEnd, report, e.Copy}})
+}
+
+// PutRequest returns the change that stores a deferred request, as its closing report.
+func PutRequest(key uint64, gmlc string, closing location.Report) (ops.Change, error) {
+	return put(key, entry{Request: &storedReport{GMLC: gmlc, Queued: time.Now(), Report: closing}})
 }
 
 // PutCall returns the change that stores a call.
@@ -126,13 +135,17 @@ func (c *Contents) add(key uint64, value []byte) error {
 		})
 	case e.Call != nil:
 		c.Calls = append(c.Calls, Call{key, *e.Call})
+	case e.Request != nil:
+		c.Requests = append(c.Requests, &outbox.Entry{Sequence: key, GMLC: e.Request.GMLC, Report: e.Request.Report})
 	default:
-		return errors.New("it is neither a report nor a call")
+		return errors.New("it is not a report, a call or a request")
 	}
 	return nil
 }
 
 func (c *Contents) sort() {
-	slices.SortFunc(c.Reports, func(a, b *outbox.Entry) int { return cmp.Compare(a.Sequence, b.Sequence) })
+	bySequence := func(a, b *outbox.Entry) int { return cmp.Compare(a.Sequence, b.Sequence) }
+	slices.SortFunc(c.Reports, bySequence)
+	slices.SortFunc(c.Requests, bySequence)
 	slices.SortFunc(c.Calls, func(a, b Call) int { return cmp.Compare(a.Key, b.Key) })
 }

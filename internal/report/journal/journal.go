@@ -1,6 +1,6 @@
-// Package journal writes the outbox and the open emergency calls to an ops.Store,
-// off the path of whoever changes them. A store that is slow, full or broken
-// never stops reporting.
+// Package journal writes the outbox, the open emergency calls and the waiting deferred
+// requests to an ops.Store, off the path of whoever changes them. A store that is slow,
+// full or broken never stops reporting.
 package journal
 
 import (
@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// patience is how long a report waits for the store before it goes anyway.
-	patience = 500 * time.Millisecond
+	// Patience is how long a report waits for the store before it goes anyway.
+	Patience = 500 * time.Millisecond
 	// retryPause follows a failed write.
 	retryPause = time.Second
 	// maxDoubtful bounds the keys that are deleted in case a failed write took
@@ -127,7 +127,7 @@ func (j *Journal) Await(ctx context.Context, key uint64) bool {
 	if written := j.writeOf(key); written != nil {
 		select {
 		case <-written:
-		case <-time.After(patience):
+		case <-time.After(Patience):
 		case <-ctx.Done():
 		}
 	}
@@ -140,7 +140,7 @@ func (j *Journal) Await(ctx context.Context, key uint64) bool {
 func (j *Journal) writeOf(key uint64) <-chan struct{} {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	if j.err != nil || j.current != nil && time.Since(j.began) >= patience {
+	if j.err != nil || j.current != nil && time.Since(j.began) >= Patience {
 		return nil
 	}
 	if _, queued := j.dirty[key]; queued {
@@ -150,6 +150,27 @@ func (j *Journal) writeOf(key uint64) <-chan struct{} {
 		return j.current
 	}
 	return nil
+}
+
+// Sync waits until all changes so far are stored, and reports whether they are. It
+// waits for no store that is failing, or that has spent limit on a write already.
+func (j *Journal) Sync(limit time.Duration) bool {
+	j.mu.Lock()
+	written, hopeless := j.current, j.err != nil || j.current != nil && time.Since(j.began) >= limit
+	if len(j.dirty) > 0 {
+		written = j.next
+	}
+	j.mu.Unlock()
+	if hopeless || written == nil {
+		return !hopeless
+	}
+	select {
+	case <-written:
+		_, err := j.State()
+		return err == nil
+	case <-time.After(limit):
+		return false
+	}
 }
 
 // State returns how many changes are not stored yet, and why if the store fails.

@@ -29,6 +29,8 @@ type Entry struct {
 	// since the GMLC refused the report as it was.
 	Plainer    *location.Report
 	NoPriority bool
+	// After is for Send to wait on: it is closed once the report's request is answered.
+	After []<-chan struct{}
 
 	// Attempts counts the calls of Send, including the one under way.
 	Attempts int
