@@ -33,6 +33,7 @@ func (s *gmlcSide) open() (err error) {
 		Handler:    s.serve,
 		SameOrigin: func(peer, origin string) bool { return s.behind(peer, origin) != nil },
 		OnPeer:     s.peerChanged,
+		Awaited:    s.reportsWaitFor,
 		OnRefusal: func(reason diameter.Refusal) {
 			s.engine.Count("diameter-"+strings.ReplaceAll(string(reason), "_", "-"), "")
 		},
@@ -77,6 +78,11 @@ func (s *gmlcSide) peerChanged(peer string, up bool) {
 			s.engine.Reports.Wake(gmlc.Host)
 		}
 	}
+}
+
+// reportsWaitFor reports whether a GMLC that peer leads to has reports to acknowledge.
+func (s *gmlcSide) reportsWaitFor(peer string) bool {
+	return slices.ContainsFunc(s.engine.Engine.Status().Outbox, func(backlog ops.Backlog) bool { return s.behind(peer, backlog.GMLC) != nil })
 }
 
 func (s *gmlcSide) links() []ops.Link {

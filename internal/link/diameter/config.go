@@ -46,10 +46,12 @@ type Config struct {
 	SameOrigin func(peer, originHost string) bool
 	// OnPeer is told when a peer comes up or goes down. The calls come one at a time and in order.
 	OnPeer func(host string, up bool)
+	// Awaited reports whether work waits for a peer, which makes its goodbye a warning. Nil means never.
+	Awaited func(host string) bool
 	// OnRefusal is told of each connection or message that the node refuses or drops.
 	OnRefusal func(reason Refusal)
-	// Tap sees each message sent or received, and must not change or keep it. The peer is empty until
-	// it is known.
+	// Tap sees each message sent or received, and must not change or keep it. The peer is empty for
+	// an accepted connection that is refused.
 	Tap func(peer string, sent bool, message []byte)
 }
 

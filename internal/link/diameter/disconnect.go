@@ -13,7 +13,7 @@ const disconnectGrace = time.Second
 
 // acceptDisconnect answers a DPR. Closing is then up to the peer, and answers still pass both ways.
 func (l *link) acceptDisconnect(h avp.Header, body []byte, cause uint32) {
-	why := fmt.Errorf("the peer disconnected with cause %d", cause)
+	why := fmt.Errorf("%w with cause %d", errGoodbye, cause)
 	l.unwelcome.Store(cause != causeRebooting)
 	first := !l.leaving.Swap(true)
 	l.node.linkChanged(l, why)

@@ -43,6 +43,7 @@ type link struct {
 	unwelcome      atomic.Bool // the peer's DPR asked us to stay away
 
 	tapOrder sync.Mutex // keeps an answer from reaching Tap before its request
+	greeting []byte     // under tapOrder: an accepted link's first message, until it is known whose it is
 
 	mu      sync.Mutex
 	pending map[uint32]pendingRequest
@@ -68,6 +69,9 @@ func (n *Node) newLink(conn *transport.Conn, url transport.URL, dialled bool) *l
 func (l *link) run(exchangeCapabilities func() error) error {
 	l.node.running.Go(l.keep)
 	err := exchangeCapabilities()
+	l.tapOrder.Lock()
+	l.tapGreeting() // if it had no answer
+	l.tapOrder.Unlock()
 	for err == nil {
 		var message []byte
 		if message, err = l.receive(); err == nil {
@@ -110,7 +114,11 @@ func (l *link) receive() ([]byte, error) {
 	l.received.Add(1)
 	if tap := l.node.config.Tap; tap != nil {
 		l.tapOrder.Lock()
-		tap(l.host(), false, message)
+		if l.peer.Load() == nil {
+			l.greeting = message
+		} else {
+			tap(l.host(), false, message)
+		}
 		l.tapOrder.Unlock()
 	}
 	if l.suspect.Load() {
@@ -165,7 +173,16 @@ func (l *link) offer(message []byte, urgent bool) {
 
 func (l *link) tapSent(message []byte, err error) {
 	if tap := l.node.config.Tap; tap != nil && err == nil {
+		l.tapGreeting()
 		tap(l.host(), true, message)
+	}
+}
+
+// tapGreeting shows a CER under the same name as its CEA. The caller holds tapOrder.
+func (l *link) tapGreeting() {
+	if l.greeting != nil {
+		l.node.config.Tap(l.host(), false, l.greeting)
+		l.greeting = nil
 	}
 }
 

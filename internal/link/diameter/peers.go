@@ -26,11 +26,14 @@ type peerEvent struct {
 	host string
 	up   bool
 	why  error
+	// inbound is for a peer that this node does not dial, and which so comes and goes as it likes.
+	inbound bool
 }
 
 var (
 	errReplaced     = errors.New("the peer opened a new connection")
 	errElection     = errors.New("the peer's own connection was elected")
+	errGoodbye      = errors.New("the peer disconnected")
 	errClosing      = errors.New("this node is closing")
 	faultUnknown    = fault{result: avp.UnknownPeer, reason: RefusedUnknownPeer, detail: "the Origin-Host is not a configured peer"}
 	faultRealm      = fault{result: avp.UnknownPeer, reason: RefusedUnknownPeer, detail: "the Origin-Realm is not the configured one"}
@@ -142,7 +145,7 @@ func (n *Node) setUp(p *peer, up bool, why error) {
 	if !up {
 		p.lastError = clip(why.Error())
 	}
-	n.events = append(n.events, peerEvent{host: p.Host, up: up, why: why})
+	n.events = append(n.events, peerEvent{host: p.Host, up: up, why: why, inbound: len(p.urls) == 0})
 }
 
 // announce reports the queued changes. One goroutine at a time does so, which keeps them in order, and it
@@ -159,11 +162,7 @@ func (n *Node) announce() {
 		n.events = nil
 		n.mu.Unlock()
 		for _, e := range events {
-			if e.up {
-				n.config.Logger.Info().Str("peer", e.host).Msg("diameter peer is up")
-			} else {
-				n.config.Logger.Warn().Str("peer", e.host).Str("error", clip(e.why.Error())).Msg("diameter peer is down")
-			}
+			n.logChange(e)
 			if n.config.OnPeer != nil {
 				n.config.OnPeer(e.host, e.up)
 			}
@@ -172,4 +171,16 @@ func (n *Node) announce() {
 	}
 	n.announcing = false
 	n.mu.Unlock()
+}
+
+func (n *Node) logChange(e peerEvent) {
+	log, awaited := &n.config.Logger, n.config.Awaited
+	switch {
+	case e.up:
+		log.Info().Str("peer", e.host).Msg("diameter peer is up")
+	case errors.Is(e.why, errClosing), e.inbound && errors.Is(e.why, errGoodbye) && (awaited == nil || !awaited(e.host)):
+		log.Info().Str("peer", e.host).Str("cause", e.why.Error()).Msg("diameter peer is down")
+	default:
+		log.Warn().Str("peer", e.host).Str("error", clip(e.why.Error())).Msg("diameter peer is down")
+	}
 }

@@ -191,7 +191,7 @@ func TestTap(t *testing.T) {
 		}
 	}, func(t *testing.T, r *rig) {
 		r.connect("gmlc.lab").wantAlive()
-		tapped.want(t, " false 257", "GMLC.lab true 257", "GMLC.lab false 280", "GMLC.lab true 280")
+		tapped.want(t, "GMLC.lab false 257", "GMLC.lab true 257", "GMLC.lab false 280", "GMLC.lab true 280")
 	})
 }
 
