@@ -1,14 +1,29 @@
 package main
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"io"
+	"runtime"
+	"runtime/debug"
 	"strings"
 )
 
 func isHelp(arg string) bool {
 	return arg == "help" || arg == "-h" || arg == "-help" || arg == "--help"
+}
+
+func isVersion(arg string) bool { return arg == "version" || arg == "-version" || arg == "--version" }
+
+// printVersion gives what the go command recorded: a release, or a pseudo-version that names the commit.
+func printVersion(out io.Writer) error {
+	version := "(devel)"
+	if build, ok := debug.ReadBuildInfo(); ok {
+		version = cmp.Or(build.Main.Version, version)
+	}
+	_, err := fmt.Fprintf(out, "lcslab %s %s %s/%s\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return err
 }
 
 func printOverview(out io.Writer) {
@@ -18,6 +33,7 @@ func printOverview(out io.Writer) {
 		fmt.Fprintf(out, "  %-8s %s\n", c.name, c.summary)
 	}
 	fmt.Fprint(out, "\nStart with \"lcslab demo\". \"lcslab COMMAND --help\" explains a command.\n")
+	fmt.Fprint(out, "\"lcslab --version\" names this build.\n")
 }
 
 func (c command) printHelp(out io.Writer, flags *flag.FlagSet) {

@@ -14,7 +14,7 @@ import (
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 )
 
-var commands = []command{demoCommand, mmeCommand, locateCommand, gmlcCommand, esmlcCommand, cellsCommand, estimateCommand, loadCommand, decodeCommand}
+var commands = []command{demoCommand, mmeCommand, locateCommand, gmlcCommand, esmlcCommand, cellsCommand, estimateCommand, loadCommand, decodeCommand, checkCommand, scriptCommand}
 
 // command is one of the tool's subcommands.
 type command struct {
@@ -60,6 +60,9 @@ func dispatch(ctx context.Context, std streams, args []string) error {
 	if len(args) == 0 {
 		printOverview(std.out)
 		return usagef("name a command")
+	}
+	if isVersion(args[0]) {
+		return printVersion(std.out)
 	}
 	if isHelp(args[0]) {
 		if len(args) == 1 || isHelp(args[1]) {

@@ -35,7 +35,7 @@ var mmeCommand = command{
 	summary:   "Run the module in a simulated MME, for your own GMLC and E-SMLC",
 	details: `It is mme.lab.example in realm lab.example. gmlc.lab.example is the one allowed peer, for every
 client type, and gets the reports. It prints "ready" on stdout once it listens, logs to stderr,
-and runs until SIGINT or SIGTERM. A call that is still up then is not reported as released,
+and runs until quit, SIGINT or SIGTERM. A call that is still up then is not reported as released,
 until the next start with the same --state. What --config leaves out keeps these defaults.
 SIGHUP reads the cell table again.
 
@@ -152,7 +152,9 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, captu
 	fmt.Fprintln(std.out, "ready")
 
 	// A read of stdin cannot be cancelled, so nothing waits for this goroutine.
-	go console.New(host, std.out).Serve(ctx, std.in, std.log)
+	commands := console.New(host, std.out)
+	commands.Status, commands.Quit = module.Status, stop
+	go commands.Serve(ctx, std.in, std.log)
 	<-ctx.Done()
 	stop() // A second signal ends the process at once.
 

@@ -17,8 +17,8 @@ const (
 	Peer = "built-in"
 	// UnknownCell is the incident of a cell that is not in the table.
 	UnknownCell = "unknown-cell"
-	// reportWithin can be this short because an estimate is always at hand.
-	reportWithin = 2 * time.Second
+	// ReportWithin can be this short because an estimate is always at hand.
+	ReportWithin = 2 * time.Second
 )
 
 // Runner puts a Server behind a front end's engine. A nil one is no server.
@@ -45,7 +45,7 @@ func NewRunner(server Server, e *front.Engine, config *engine.Config, code func(
 		return code(result)
 	}
 	if emergency := &config.Machine.Emergency; emergency.ReportWithin == 0 && !emergency.AwaitFix {
-		emergency.ReportWithin = reportWithin
+		emergency.ReportWithin = ReportWithin
 	}
 	if table, ok := server.(interface{ Warnings() []string }); ok {
 		for _, warning := range table.Warnings() {

@@ -12,9 +12,8 @@ import (
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/mmeadapter"
+	"github.com/mmelcs/mmelcs/ops"
 )
-
-const maxLine = 4096
 
 var commands = []command{
 	{name: "emergency", summary: "Start emergency service, attaching if need be", attaches: true, run: (*Console).emergency},
@@ -46,11 +45,18 @@ func Help() string {
 	for _, c := range commands {
 		fmt.Fprintf(&help, "  %-24s %s\n", c.usage(), c.summary)
 	}
+	for _, c := range nodeCommands {
+		fmt.Fprintf(&help, "  %-24s %s\n", c.name, c.summary)
+	}
 	return help.String() + "TARGET is " + targetForms() + "."
 }
 
 // Console drives the UEs of a simulated host.
 type Console struct {
+	// Status and Quit serve the commands of those names, which fail without them.
+	Status func() ops.Status
+	Quit   func()
+
 	host     *lcstest.Host
 	outcomes io.Writer
 	inCall   map[*lcstest.UE]bool
@@ -63,10 +69,7 @@ func New(host *lcstest.Host, outcomes io.Writer) *Console {
 
 // Serve runs each line of in until it or ctx ends. A bad one gives a line on log.
 func (c *Console) Serve(ctx context.Context, in io.Reader, log io.Writer) {
-	for line, err := range lab.Lines(in, maxLine) {
-		if ctx.Err() != nil {
-			return
-		}
+	for line, err := range lab.Commands(ctx, in) {
 		if err == nil {
 			err = c.run(ctx, strings.Fields(line))
 		}
@@ -77,10 +80,21 @@ func (c *Console) Serve(ctx context.Context, in io.Reader, log io.Writer) {
 }
 
 func (c *Console) run(ctx context.Context, words []string) error {
+	for _, known := range nodeCommands {
+		if strings.EqualFold(known.name, words[0]) {
+			if len(words) > 1 {
+				return fmt.Errorf("usage: %s", known.name)
+			}
+			return c.runOnNode(known.name)
+		}
+	}
 	i := slices.IndexFunc(commands, func(c command) bool { return strings.EqualFold(c.name, words[0]) })
 	if i < 0 {
 		var names []string
 		for _, known := range commands {
+			names = append(names, known.name)
+		}
+		for _, known := range nodeCommands {
 			names = append(names, known.name)
 		}
 		return fmt.Errorf("unknown command %.40q; want one of %s", words[0], strings.Join(names, ", "))
