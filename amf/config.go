@@ -3,6 +3,7 @@ package amf
 import (
 	"context"
 	"crypto/tls"
+	"log/slog"
 	"net"
 	"net/http"
 
@@ -46,6 +47,9 @@ type Config struct {
 	// Logger gets faults, never an identity or a position. Its writer should not
 	// block. The zero value is silent.
 	Logger zerolog.Logger
+	// Slog, if set, gets the log in place of Logger. Its handler is asked for its
+	// level at each line. At debug level, either gets each step of each procedure.
+	Slog *slog.Logger
 
 	// Authorize names the GMLC that sent a request, from its token or certificate.
 	// It does not see the body. An error is answered with 401, and a name that is

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/base/logs"
 	"github.com/mmelcs/mmelcs/internal/engine"
 	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
 	"github.com/mmelcs/mmelcs/internal/front"
@@ -39,6 +40,7 @@ type network struct{ *Module }
 // New checks config and returns. It opens no listener, and dials a peer when it
 // first needs it. New itself never calls the host.
 func New(config Config, host Host) (*Module, error) {
+	config.Logger = logs.Either(config.Slog, config.Logger)
 	m := &Module{config: config, limits: config.Limits.WithDefaults(), host: host}
 	if err := m.engine.Attach("amf", network{m}, config.forEngine(host)); err != nil {
 		return nil, err

@@ -44,8 +44,9 @@ type transaction struct {
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
 	session atomic.Pointer[session]
-	uplinks *hostcall.Lane // used only in the UE's turn
-	heard   bool           // whether any LMF has responded; used only by run
+	asked   atomic.Pointer[string] // the ID of the last LMF that was asked
+	uplinks *hostcall.Lane         // used only in the UE's turn
+	heard   bool                   // whether any LMF has responded; used only by run
 	// losses counts by URL. An LMF that turned the work away has had all its chances.
 	losses *front.Losses[string]
 }
@@ -111,6 +112,7 @@ func (t *transaction) run() fsm.Positioned {
 func (t *transaction) ask(lmf LMF, mayLeave bool) (fix location.Fix, outcome ops.Outcome, relayed bool) {
 	s, started := t.sessions.open(t, lmf), time.Now()
 	t.session.Store(s)
+	t.asked.Store(&lmf.ID)
 	ctx, leave := context.WithCancelCause(t.ctx)
 	defer leave(nil)
 	if mayLeave {
@@ -226,4 +228,12 @@ func (s *sessions) shutOutUnheard(silent *session) bool {
 		s.byID.Delete(silent.correlation)
 	}
 	return !silent.relayed
+}
+
+// Peer implements engine.Transaction.
+func (t *transaction) Peer() string {
+	if id := t.asked.Load(); id != nil {
+		return "lmf " + *id
+	}
+	return location.PeerServer
 }

@@ -51,11 +51,11 @@ const (
 )
 
 var (
-	ueIncapable  = failure{location.Unsupported, "the UE supports no location supplementary service"}
-	noOneTrigger = failure{location.Unsupported, "a deferred request needs a reference, and exactly one of the periodic, area and motion events"}
-	noSubscriber = failure{location.Unsupported, "event reports need an authenticated subscriber"}
-	noEventGMLC  = failure{location.Unsupported, "no GMLC may take event reports, as none serves value added clients"}
-	notCovert    = failure{location.Unsupported, "periodic and triggered location runs in the UE, so it cannot serve lawful intercept"}
+	ueIncapable  = failure{location.Unsupported, inDialogue, "the UE supports no location supplementary service"}
+	noOneTrigger = failure{location.Unsupported, inRequest, "a deferred request needs a reference, and exactly one of the periodic, area and motion events"}
+	noSubscriber = failure{location.Unsupported, inLookUp, "event reports need an authenticated subscriber"}
+	noEventGMLC  = failure{location.Unsupported, inNode, "no GMLC may take event reports, as none serves value added clients"}
+	notCovert    = failure{location.Unsupported, inRequest, "periodic and triggered location runs in the UE, so it cannot serve lawful intercept"}
 )
 
 type activation struct {

@@ -22,7 +22,7 @@ type cn = *cancellation
 
 const awaitingCancellation state = "awaitingCancellation"
 
-var noReference = failure{location.Unsupported, "a cancellation needs the reference of its request"}
+var noReference = failure{location.Unsupported, inRequest, "a cancellation needs the reference of its request"}
 
 type cancellation struct {
 	deferral

@@ -5,8 +5,8 @@ import (
 )
 
 var (
-	ueRefused = failure{location.Unsupported, "the UE refused the operation"}
-	ueSilent  = failure{location.PositioningFailed, "the UE did not answer the operation"}
+	ueRefused = failure{location.Unsupported, inDialogue, "the UE refused the operation"}
+	ueSilent  = failure{location.PositioningFailed, inDialogue, "the UE did not answer the operation"}
 )
 
 // acknowledged is the usual word of a command.

@@ -17,9 +17,9 @@ const (
 )
 
 var (
-	notAllowed     = failure{location.Denied, "the subscriber's privacy settings do not allow it"}
-	userRefused    = failure{location.Denied, "the user refused"}
-	userNotAskable = failure{location.Denied, "the user did not consent"}
+	notAllowed     = failure{location.Denied, inSettings, "the subscriber's privacy settings do not allow it"}
+	userRefused    = failure{location.Denied, inConsent, "the user refused"}
+	userNotAskable = failure{location.Denied, inConsent, "the user did not consent"}
 )
 
 // privacyAction chooses between the request's indicators (TS 23.271 A.3).

@@ -14,8 +14,8 @@ const (
 )
 
 var (
-	tooManyDeferred = failure{location.Overloaded, "the limit on deferred requests is reached"}
-	outlived        = failure{location.Unreachable, "the UE did not become reachable in time"}
+	tooManyDeferred = failure{location.Overloaded, inRequest, "the limit on deferred requests is reached"}
+	outlived        = failure{location.Unreachable, inPaging, "the UE did not become reachable in time"}
 )
 
 // deferral is the part of a procedure that outlasts its answer, and waits for the

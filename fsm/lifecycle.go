@@ -14,9 +14,9 @@ const (
 )
 
 var (
-	pagingFailed      = failure{location.Unreachable, "the UE did not answer paging"}
-	answeredElsewhere = failure{location.Unreachable, "the UE answered paging from the SGSN"}
-	connectionLost    = failure{location.PositioningFailed, "the UE's connection was released"}
+	pagingFailed      = failure{location.Unreachable, inPaging, "the UE did not answer paging"}
+	answeredElsewhere = failure{location.Unreachable, inPaging, "the UE answered paging from the SGSN"}
+	connectionLost    = failure{location.PositioningFailed, inPaging, "the UE's connection was released"}
 )
 
 // apply follows the UE's mobility, as TS 23.271 9.4.3a and 9.4.5 ask.
@@ -121,7 +121,7 @@ func (m *Machine) released(cause mmeadapter.ReleaseCause) {
 	m.disconnected()
 	if cause != mmeadapter.ReleaseInactivity {
 		m.broadcast(signal{trigger: linkLost, failure: connectionLost})
-		m.breakDialogues(failure{location.Unreachable, connectionLost.reason})
+		m.breakDialogues(failure{location.Unreachable, inPaging, connectionLost.reason})
 		m.breakPositioning(connectionLost, wasConnected)
 	}
 }

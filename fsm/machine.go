@@ -38,6 +38,8 @@ type Machine struct {
 	timers      []timer
 
 	first room
+	// watch is nil unless notes are taken.
+	watch *watch
 
 	// The rest lives for one event.
 	now     time.Time
@@ -57,6 +59,9 @@ func (m *Machine) Reset() { *m = Machine{config: m.config} }
 func (m *Machine) Step(dst []Effect, now time.Time, event Event) []Effect {
 	m.now, m.effects = now, dst
 	defer m.useRoom().giveBack()
+	if m.watch != nil {
+		m.noteEvent(event)
+	}
 	event.apply(m)
 	m.settle()
 	dst, m.effects, m.signals, m.movedTo = m.effects, nil, nil, nil
@@ -103,12 +108,6 @@ func (s signal) methods() []byte {
 	return s.fix.PositioningData
 }
 
-// failure is why a step or a procedure failed, as the requester is told.
-type failure struct {
-	result location.Result
-	reason string
-}
-
 // send delivers a signal once the present action has ended. A step tells its owner
 // so, and no actor is re-entered in the middle of a row.
 func (m *Machine) send(s signal) { m.signals = append(m.signals, s) }
@@ -122,7 +121,12 @@ func (m *Machine) fire(to actor, s signal) bool {
 // raise fires a bare trigger.
 func (m *Machine) raise(to actor, t trigger) bool { return m.fire(to, signal{trigger: t}) }
 
-func (m *Machine) emit(effect Effect) { m.effects = append(m.effects, effect) }
+func (m *Machine) emit(effect Effect) {
+	if m.watch != nil {
+		m.noteEffect(effect)
+	}
+	m.effects = append(m.effects, effect)
+}
 
 // settle delivers signals until there are none. Queued work starts only between
 // rounds, so that nothing starts for a procedure that this event has ended.

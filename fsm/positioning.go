@@ -53,13 +53,13 @@ const (
 const cellTrust = time.Second
 
 var (
-	positioningTimedOut = failure{location.PositioningFailed, "the location server did not answer in time"}
+	positioningTimedOut = failure{location.PositioningFailed, inServer, "the location server did not answer in time"}
 	serverFailures      = [...]failure{
-		ServerAnswered: {location.PositioningFailed, "the location server gave no estimate"},
-		ServerFailed:   {location.PositioningFailed, "the location server could not locate the UE"},
-		ServerLost:     {location.PositioningFailed, "the location server was lost"},
-		NoServer:       {location.PositioningFailed, "no location server is available"},
-		NoCell:         {location.PositioningFailed, "the host gave no valid cell for the UE"},
+		ServerAnswered: {location.PositioningFailed, inServer, "the location server gave no estimate"},
+		ServerFailed:   {location.PositioningFailed, inServer, "the location server could not locate the UE"},
+		ServerLost:     {location.PositioningFailed, inServer, "the location server was lost"},
+		NoServer:       {location.PositioningFailed, inServer, "no location server is available"},
+		NoCell:         {location.PositioningFailed, inCell, "the host gave no valid cell for the UE"},
 	}
 )
 
@@ -80,6 +80,7 @@ func (m *Machine) startPositioning(q *queued) {
 			m.doubtSession(r)
 		}
 	}
+	m.noteNewPositioning()
 	m.positioning = &positioning{part: positioningTable.begin(), placed: q}
 	m.raise(m.positioning, turnCame)
 }

@@ -38,11 +38,11 @@ func rankOf(request *location.Request) rank {
 }
 
 var (
-	ueDetached  = failure{location.Detached, "the UE is detached"}
-	ueSuspended = failure{location.Suspended, "the UE is suspended"}
-	ueMoved     = failure{location.PositioningFailed, "the UE has moved to another node"}
-	nodeClosing = failure{location.PositioningFailed, "the location service is closing"}
-	tooBusy     = failure{location.Overloaded, "too many requests are under way for the UE"}
+	ueDetached  = failure{location.Detached, inLookUp, "the UE is detached"}
+	ueSuspended = failure{location.Suspended, inLookUp, "the UE is suspended"}
+	ueMoved     = failure{location.PositioningFailed, inLookUp, "the UE has moved to another node"}
+	nodeClosing = failure{location.PositioningFailed, inNode, "the location service is closing"}
+	tooBusy     = failure{location.Overloaded, inRequest, "too many requests are under way for the UE"}
 )
 
 func (m *Machine) enlist(p procedure) { m.procedures = append(m.procedures, p) }

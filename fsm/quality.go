@@ -5,8 +5,8 @@ import (
 )
 
 var (
-	notAccurate      = failure{location.PositioningFailed, "the estimate misses the assured accuracy"}
-	shapeUnsupported = failure{location.PositioningFailed, "the estimate fits no shape that the client supports"}
+	notAccurate      = failure{location.PositioningFailed, inServer, "the estimate misses the assured accuracy"}
+	shapeUnsupported = failure{location.PositioningFailed, inServer, "the estimate fits no shape that the client supports"}
 )
 
 func orderFor(request *location.Request) Order {

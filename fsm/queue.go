@@ -6,7 +6,7 @@ import (
 	"github.com/mmelcs/mmelcs/location"
 )
 
-var queueTooLong = failure{location.PositioningFailed, "other requests kept the UE busy for too long"}
+var queueTooLong = failure{location.PositioningFailed, inQueue, "other requests kept the UE busy for too long"}
 
 // queued is an order that waits for a fix. A UE has one positioning at a time,
 // since uplink LPPa names no transaction. A procedure orders only once its own
@@ -60,6 +60,7 @@ func (m *Machine) failOrder(q *queued, why failure, methods *location.Fix) {
 
 func (m *Machine) failOrders(why failure) {
 	for len(m.queue) > 0 {
+		m.notePositioningFor(m.queue[0].owner)
 		m.failOrder(m.queue[0], why, nil)
 	}
 }
@@ -123,6 +124,7 @@ func (m *Machine) share(p *positioning, fix *location.Fix) {
 			i++
 			continue
 		}
+		m.notePositioningFor(q.owner)
 		m.dequeue(q)
 		m.send(signal{to: q.owner, trigger: succeeded, fix: fix, own: own})
 	}

@@ -49,9 +49,9 @@ const (
 )
 
 var (
-	uePowerSaving   = failure{location.Unreachable, "the UE is in power saving"}
-	hostFailed      = failure{location.Unreachable, "the host could not reach the UE"}
-	handoverTooLong = failure{location.Unreachable, "the UE's handover did not end in time"}
+	uePowerSaving   = failure{location.Unreachable, inPaging, "the UE is in power saving"}
+	hostFailed      = failure{location.Unreachable, inHostCall, "the host could not reach the UE"}
+	handoverTooLong = failure{location.Unreachable, inPaging, "the UE's handover did not end in time"}
 )
 
 // moveWait covers an X2 handover, of which the host hears only at its end. Until then the
@@ -121,6 +121,7 @@ func (m *Machine) advanceReach() {
 	if r == nil {
 		return
 	}
+	m.noteWaiters(r)
 	why, absent := m.absence()
 	switch {
 	case len(r.waiters) == 0:

@@ -6,7 +6,7 @@ import (
 	"github.com/mmelcs/mmelcs/location"
 )
 
-var unverifiedCaller = failure{location.UnknownUE, "no subscriber here has that identity"}
+var unverifiedCaller = failure{location.UnknownUE, inLookUp, "no subscriber here has that identity"}
 
 // requester is the part of a procedure that a GMLC's request started.
 type requester struct {
@@ -50,11 +50,6 @@ func (r *requester) record(m *Machine, kind location.Procedure, result location.
 	return record
 }
 
-func (f failure) answer() location.Answer {
-	noResponse := f == positioningTimedOut || f == serverFailures[ServerLost] || f == serverFailures[NoServer]
-	return location.Answer{Result: f.result, Reason: f.reason, NoResponse: noResponse}
-}
-
 // apply makes the checks that every request shares, in the order of
 // TS 23.271 9.1.15, step 3, and starts its procedure.
 func (e Requested) apply(m *Machine) {
@@ -85,7 +80,7 @@ func (e Requested) apply(m *Machine) {
 // answerAtOnce answers a request that starts no procedure.
 func (m *Machine) answerAtOnce(r *requester, answer location.Answer) {
 	m.emit(Answer{ID: r.id, Answer: answer})
-	record := r.record(m, r.request.Procedure(), answer.Result)
+	record := explained(r.record(m, r.request.Procedure(), answer.Result), answer)
 	record.Settled, record.Ended = m.now, m.now
 	m.emit(Finished{record})
 }

@@ -30,7 +30,7 @@ const (
 	replied trigger = "replied"
 )
 
-var ueGaveUp = failure{location.Cancelled, "the UE's dialogue has ended"}
+var ueGaveUp = failure{location.Cancelled, inDialogue, "the UE's dialogue has ended"}
 
 type session struct {
 	part

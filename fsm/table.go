@@ -157,17 +157,24 @@ func (p *part) take(m *Machine, s signal) bool {
 		if mv.on != s.trigger || mv.when != nil && !mv.when(m, s) {
 			continue
 		}
-		if mv.to != same {
-			if m.config.Trace {
-				m.emit(Transition{p.table.name, string(p.state), mv.name, string(mv.to)})
-			}
-			m.stopTimer(p.timer)
-			p.state, p.timer = mv.to, 0
-		}
-		if mv.do != nil {
-			mv.do(m, s)
-		}
+		p.follow(m, mv, s)
 		return true
 	}
 	return false
+}
+
+func (p *part) follow(m *Machine, mv *move, s signal) {
+	if m.watch != nil {
+		defer m.noteRow(p, mv, s)()
+	}
+	if mv.to != same {
+		if m.config.Trace {
+			m.emit(Transition{p.table.name, string(p.state), mv.name, string(mv.to)})
+		}
+		m.stopTimer(p.timer)
+		p.state, p.timer = mv.to, 0
+	}
+	if mv.do != nil {
+		mv.do(m, s)
+	}
 }

@@ -40,7 +40,7 @@ const (
 	accepted trigger = "accepted"
 )
 
-var noInitialLocation = failure{location.PositioningFailed, "the UE is in no emergency call, so it has no initial location"}
+var noInitialLocation = failure{location.PositioningFailed, inRequest, "the UE is in no emergency call, so it has no initial location"}
 
 type terminating struct {
 	part
@@ -179,7 +179,7 @@ func (t *terminating) finish(m *Machine, answer location.Answer) {
 	if t.rank() == rankEmergency && answer.Result != location.Success && answer.Reason != nodeClosing.reason {
 		answer.Cell = m.ServingCell() // a rescuer can start from the cell
 	}
-	record := t.record(m, location.Terminating, answer.Result)
+	record := explained(t.record(m, location.Terminating, answer.Result), answer)
 	record.Located = !answer.Fix.Shape.IsZero()
 	m.retire(t, record)
 	m.emit(Answer{ID: t.id, Answer: answer})

@@ -32,13 +32,19 @@ func (m *Machine) timeouts() Timers {
 func (m *Machine) startTimer(owner actor, after time.Duration) TimerID {
 	id := TimerID(m.nextID())
 	m.timers = append(m.timers, timer{id, owner})
-	m.emit(StartTimer{ID: id, After: after})
+	m.emitTimer(owner, StartTimer{ID: id, After: after})
 	return id
 }
 
 func (m *Machine) stopTimer(id TimerID) {
-	if m.takeTimer(id) != nil {
-		m.emit(StopTimer{ID: id})
+	if owner := m.takeTimer(id); owner != nil {
+		m.emitTimer(owner, StopTimer{ID: id})
+	}
+}
+
+func (m *Machine) emitTimer(owner actor, effect Effect) {
+	if m.emit(effect); m.watch != nil {
+		m.noteTimer(owner, Note{Effect: effect})
 	}
 }
 

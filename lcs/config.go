@@ -3,6 +3,7 @@ package lcs
 import (
 	"context"
 	"crypto/tls"
+	"log/slog"
 	"net"
 
 	"github.com/rs/zerolog"
@@ -59,6 +60,9 @@ type Config struct {
 	// Logger gets link changes and faults, never an identity or a position. Its
 	// writer should not block. The zero value is silent.
 	Logger zerolog.Logger
+	// Slog, if set, gets the log in place of Logger. Its handler is asked for its
+	// level at each line. At debug level, either gets each step of each procedure.
+	Slog *slog.Logger
 
 	// ChooseGMLC may name a configured GMLC for an emergency call, from its first
 	// report, or for a UE's own report. An empty name leaves the choice to the

@@ -122,7 +122,12 @@ func (s *gmlcSide) provideLocation(request *diameter.Request, plr *slg.ProvideLo
 	if gmlc == nil || !strings.EqualFold(s.config.realmOr(gmlc.Realm), plr.OriginRealm) {
 		s.engine.Fault("unauthorized-origin", request.Peer).Str("peer", request.Peer).Msg("a request names an origin that the peer may not speak for")
 		answerer.gmlc, answerer.urgent = new(GMLC), false
-		_ = answerer.Respond(location.Answer{Result: location.UnauthorizedNetwork, Reason: "the origin is not a GMLC of this MME"})
+		refusal := location.Answer{
+			Result: location.UnauthorizedNetwork, Reason: "the origin is not a GMLC of this MME",
+			Step: location.StepAdmission, Peer: location.PeerOf(request.Peer),
+		}
+		s.engine.TellRefusal(request.Peer, &plr.Request, &refusal)
+		_ = answerer.Respond(refusal)
 		return
 	}
 	if plr.DestinationHost == "" && !strings.EqualFold(request.Peer, gmlc.Host) {
@@ -196,6 +201,8 @@ type responder struct {
 // Respond implements engine.Responder.
 func (r *responder) Respond(answer location.Answer) error {
 	header := r.side.replyTo(&slg.Header{SessionID: r.sessionID, ProxyInfo: r.proxyInfo, NotProxiable: r.notProxiable})
+	answer.Peer, _, _ = strings.Cut(answer.Peer, " ") // a GMLC learns the kind of peer, but not how the network is built
+	answer.Reason = answer.Explanation()
 	pla := slg.ProvideLocationAnswer{Header: header, Answer: answer, AgeMinutes: answer.Fix.AgeMinutes(time.Now())}
 	err := r.side.answer(r.request, r.gmlc, &pla, r.urgent)
 	if errors.Is(err, errUnencodable) {

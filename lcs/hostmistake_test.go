@@ -38,6 +38,6 @@ func TestMissingCellIsNamedAsTheCause(t *testing.T) {
 	inLab(t, func(l *lab) {
 		l.host.UE(1).Update(func(s *lcstest.Subscriber) { s.Cell = location.Cell{} })
 		answer := l.locate(requestFor(1, location.ClientEmergency), location.PositioningFailed)
-		wantEqual(l, "the reason", answer.Answer.Reason, "the host gave no valid cell for the UE")
+		wantEqual(l, "the reason", answer.Answer.Reason, "the host gave no valid cell for the UE (step positioning, peer host)")
 	})
 }

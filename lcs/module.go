@@ -12,6 +12,7 @@ import (
 	"fmt"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/base/logs"
 	"github.com/mmelcs/mmelcs/internal/engine"
 	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
 	"github.com/mmelcs/mmelcs/internal/front"
@@ -53,6 +54,7 @@ type network struct {
 // before the caller has stored the Module. A host whose methods post events can
 // hold its own lock across New: New itself never calls the host.
 func New(config Config, host mmeadapter.Host) (*Module, error) {
+	config.Logger = logs.Either(config.Slog, config.Logger)
 	m := &Module{config: config, host: host}
 	m.esmlcs, m.gmlcs = &esmlcSide{Module: m}, &gmlcSide{Module: m}
 	settings := m.config.forEngine(host)

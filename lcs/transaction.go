@@ -1,6 +1,7 @@
 package lcs
 
 import (
+	"strconv"
 	"sync/atomic"
 	"time"
 
@@ -117,6 +118,9 @@ func (t *transaction) Abort(timedOut bool) {
 func (t *transaction) sendAbort() {
 	_ = t.side.send(t.link, &sls.LocationAbort{CorrelationID: t.correlation, Cause: sls.CauseUnspecified}, t.urgent)
 }
+
+// Peer implements engine.Transaction.
+func (t *transaction) Peer() string { return "e-smlc " + strconv.Itoa(int(t.link.ID())) }
 
 // Close implements engine.Transaction.
 func (t *transaction) Close() {

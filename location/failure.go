@@ -26,7 +26,7 @@ var (
 )
 
 // Err returns nil for a success. Any other result gives an error that wraps one of
-// the kinds of failure, and ends with the Reason.
+// the kinds of failure, and ends with the Explanation.
 func (a Answer) Err() error {
 	var kind error
 	switch a.Result {
@@ -48,5 +48,5 @@ func (a Answer) Err() error {
 	if a.Reason == "" {
 		return kind
 	}
-	return fmt.Errorf("%w: %s", kind, a.Reason)
+	return fmt.Errorf("%w: %s", kind, a.Explanation())
 }

@@ -35,6 +35,10 @@ type Record struct {
 	// for the host.
 	GMLC   string
 	Result Result
+	// Reason, Step and Peer explain a failure, as in an Answer.
+	Reason string `json:",omitzero"`
+	Step   Step   `json:",omitzero"`
+	Peer   string `json:",omitzero"`
 	// Located says that an estimate was given out.
 	Located bool
 	// Settled is when the result was known. It is before Ended only for an

@@ -78,7 +78,12 @@ type Answer struct {
 	Result Result
 	// Reason explains a failure to people. It holds no identity or position.
 	Reason string `json:",omitzero"`
-	Fix    Fix    `json:",omitzero"`
+	// Step is where it failed, and Peer is who refused, failed or was waited for: PeerHost,
+	// PeerUE, PeerServer, "built-in", or a kind and a name such as "e-smlc 1", "lmf ID" or
+	// "gmlc NAME". A decoded answer has neither.
+	Step Step   `json:",omitzero"`
+	Peer string `json:",omitzero"`
+	Fix  Fix    `json:",omitzero"`
 	// Cell is the serving cell as the radio network reported it.
 	Cell Cell `json:",omitzero"`
 	// Target is where an emergency call was handed over to meanwhile.

@@ -7,6 +7,7 @@ import (
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine/admission"
 	"github.com/mmelcs/mmelcs/internal/engine/reporting"
+	"github.com/mmelcs/mmelcs/internal/engine/trace"
 	"github.com/mmelcs/mmelcs/location"
 )
 
@@ -18,18 +19,30 @@ type Responder interface {
 // ticket is an admitted request that has not been answered.
 type ticket struct {
 	id        fsm.RequestID
+	gmlc      string
 	responder Responder
 	class     admission.Class
 }
 
-// refuse answers a request that reached no machine.
+// refuse answers a request that is not admitted.
 func (e *Engine) refuse(gmlc string, request *location.Request, responder Responder, started time.Time, result location.Result, reason string) {
-	now := time.Now()
-	e.finished(&location.Record{
+	e.answerUnserved(gmlc, request, responder, started, &location.Answer{Result: result, Reason: reason, Step: location.StepAdmission, Peer: location.PeerOf(gmlc)})
+}
+
+// answerUnserved answers a request that reached no machine.
+func (e *Engine) answerUnserved(gmlc string, request *location.Request, responder Responder, started time.Time, answer *location.Answer) {
+	record, now := recordOfRefusal(gmlc, request, answer), time.Now()
+	record.Started, record.Settled, record.Ended = started, now, now
+	e.TellRefusal(gmlc, request, answer)
+	e.finished(&record)
+	e.respond(responder, answer)
+}
+
+func recordOfRefusal(gmlc string, request *location.Request, answer *location.Answer) location.Record {
+	return location.Record{
 		Procedure: request.Procedure(), UE: request.Target, Client: request.Client, Type: request.Type,
-		GMLC: gmlc, Result: result, Started: started, Settled: now, Ended: now,
-	})
-	e.respond(responder, &location.Answer{Result: result, Reason: reason})
+		GMLC: gmlc, Result: answer.Result, Reason: answer.Reason, Step: answer.Step, Peer: answer.Peer,
+	}
 }
 
 func (e *Engine) respond(responder Responder, answer *location.Answer) {
@@ -46,6 +59,7 @@ func (ue *UE) answer(effect *fsm.Answer, batch *reporting.Batch) {
 	if effect.Answer.Result == location.Overloaded && !e.closing.Load() {
 		e.Count("limit-ue", "") // the answer names which of the machine's limits
 	}
+	effect.Answer.Peer = trace.Blame(effect.Answer.Step, effect.Answer.Peer, answered.gmlc, (*peers)(ue))
 	if (effect.Answer.Deferred || effect.Answer.Delayed) && e.config.Store != nil && !answered.class.IsCovert() {
 		answer := effect.Answer
 		batch.HoldAnswer(answered.class.IsEmergency(), func() { e.redeem(answered, &answer) })

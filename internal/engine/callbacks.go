@@ -30,6 +30,7 @@ func (e *Engine) chooseGMLC(report location.Report) string {
 // finished counts a procedure, and gives the host its record.
 func (e *Engine) finished(record *location.Record) {
 	e.Counters.Procedure(record)
+	e.logFailure(record)
 	tell := e.config.OnRecord
 	if tell != nil && (record.Client.Type != location.ClientLawfulIntercept || e.config.RecordLawfulIntercept) {
 		copied := *record

@@ -45,6 +45,7 @@ func (e *Engine) Stop(ctx context.Context) error {
 	// The goroutines get a moment even if Drain has used ctx up.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*e.limits.HostCall)
 	defer cancel()
+	defer e.Traces.Close()
 	e.schedule.Stop()
 	if left := e.goroutines.Stop(ctx); left > 0 {
 		return fmt.Errorf("%d calls to the host or its callbacks have not returned", left)

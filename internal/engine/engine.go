@@ -28,6 +28,7 @@ import (
 	"github.com/mmelcs/mmelcs/internal/engine/reporting"
 	"github.com/mmelcs/mmelcs/internal/engine/schedule"
 	"github.com/mmelcs/mmelcs/internal/engine/spawn"
+	"github.com/mmelcs/mmelcs/internal/engine/trace"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/ops"
@@ -64,10 +65,12 @@ type Engine struct {
 	Calls    hostcall.Guard
 	Counters counters.Set
 	Reports  *reporting.Keeper
+	Traces   trace.Set
 
 	config Config
 	limits ops.Limits
 	noisy  zerolog.Logger
+	failed zerolog.Logger
 
 	// mu guards the UEs, their inboxes and freshness, and so puts each UE's inputs
 	// in one order. It is held only for a few map accesses and an append.
@@ -112,6 +115,7 @@ func New(config Config) (*Engine, error) {
 	}
 	limits := config.Limits.WithDefaults()
 	e := &Engine{config: config, limits: limits, noisy: logs.Throttled(config.Logger), schedule: schedule.New((*UE).wake)}
+	e.failed = logs.Throttled(config.Logger)
 	e.callers.Rules, e.lastKnown.Capacity = &e.config.Machine.Emergency, limits.LastKnown
 	e.orders.PerUE, e.orders.UEs = limits.DeferredPerUE, limits.Deferred
 	e.Calls = hostcall.Guard{Deadline: limits.HostCall, LaneDepth: limits.RelayedPerUE, Goroutines: &e.goroutines, Counters: &e.Counters, Log: e.noisy}

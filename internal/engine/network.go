@@ -36,5 +36,7 @@ type Transaction interface {
 	// The rest run in the UE's turn, and do not block. Close is always called.
 	Uplink(payload *fsm.Payload)
 	Abort(timedOut bool)
+	// Peer names the server, in the form of location.Answer.Peer.
+	Peer() string
 	Close()
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine/reporting"
+	"github.com/mmelcs/mmelcs/internal/engine/trace"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
@@ -42,7 +43,9 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time, batch *reporting.Batch) 
 	case fsm.Remember:
 		ue.unlessDeparted(func() { e.lastKnown.Store(ue.handle, effect.UE, effect.Fix) })
 	case fsm.Finished:
-		e.finished(&effect.Record)
+		r := &effect.Record
+		r.Peer = trace.Blame(r.Step, r.Peer, r.GMLC, (*peers)(ue))
+		e.finished(r)
 	case fsm.Ignored:
 		e.Count(effect.Reason, "")
 
@@ -104,7 +107,7 @@ func (ue *UE) unlessDeparted(remember func()) {
 
 func (ue *UE) startTransaction(start *fsm.StartPositioning) {
 	transaction, outcome := ue.engine.config.Network.Position(ue, *start)
-	ue.transaction, ue.positioning = transaction, start.ID
+	ue.transaction, ue.positioning, ue.unserved = transaction, start.ID, transaction == nil
 	if transaction == nil {
 		ue.Deliver(fsm.Positioned{ID: start.ID, Outcome: outcome})
 	}

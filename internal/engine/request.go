@@ -92,14 +92,14 @@ func (s *search) fail(err error) {
 	if !s.decided.CompareAndSwap(false, true) {
 		return
 	}
-	result, reason := location.PositioningFailed, "the host could not look the UE up"
+	answer := location.Answer{Result: location.PositioningFailed, Reason: "the host could not look the UE up", Step: location.StepLookUp, Peer: location.PeerHost}
 	switch {
 	case errors.Is(err, mmeadapter.ErrUnknownUE):
-		result, reason = location.UnknownUE, "no subscriber here has that identity"
+		answer.Result, answer.Reason = location.UnknownUE, "no subscriber here has that identity"
 	case errors.Is(err, errClosing):
-		result, reason = location.Overloaded, err.Error()
+		answer.Result, answer.Reason, answer.Step = location.Overloaded, err.Error(), location.StepAdmission
 	}
-	s.engine.refuse(s.event.GMLC, &s.event.Request, s.responder, s.started, result, reason)
+	s.engine.answerUnserved(s.event.GMLC, &s.event.Request, s.responder, s.started, &answer)
 	s.engine.unsettled.Add(-1)
 }
 

@@ -123,3 +123,5 @@ func (r *rig) ask(request *location.Request) answers {
 	r.Request("gmlc", request, answer)
 	return answer
 }
+
+func (muteTransaction) Peer() string { return "mute" }

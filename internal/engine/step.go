@@ -27,11 +27,15 @@ func (ue *UE) Step(event fsm.Event) {
 		event = e
 	}
 	now, batch, effects := time.Now(), ue.engine.Reports.Begin(), ue.engine.reuse.effects.get()
-	for _, effect := range ue.machine.Step(effects[:0], now, event) {
+	ue.watch(event)
+	todo := ue.machine.Step(effects[:0], now, event)
+	notes := ue.tellEarly(ue.machine.TakeNotes())
+	for _, effect := range todo {
 		ue.perform(effect, now, &batch)
 	}
 	ue.engine.reuse.effects.put(effects)
 	batch.Commit()
+	ue.tell(notes)
 	ue.countDeferred()
 	if len(ue.endings) > 0 && ue.machine.Idle() {
 		ue.finishEndings()

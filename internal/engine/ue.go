@@ -8,6 +8,7 @@ import (
 	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
+	"github.com/mmelcs/mmelcs/ops"
 )
 
 // input is one entry of a UE's inbox: an event, or a task that makes some.
@@ -35,7 +36,9 @@ type UE struct {
 	originating bool
 
 	// Used only in the UE's turn.
-	settled     bool
+	settled bool
+	// unserved says that the last positioning found no server.
+	unserved    bool
 	positioning fsm.PositioningID
 	deferred    int32
 	lane        *hostcall.Lane
@@ -46,6 +49,8 @@ type UE struct {
 	// callKey is where the store has the emergency call.
 	callKey uint64
 	endings []*callers.Ending
+	// nameless holds the trace of a UE that the host is yet to name.
+	nameless *[]ops.TraceEntry
 	// room holds the machine, and is nil once the UE is removed.
 	*room
 }
@@ -109,7 +114,7 @@ func (ue *UE) enqueue(in input) bool {
 func (ue *UE) run(first input) {
 	for in, more := first, true; more; in, more = ue.next() {
 		if s := in.search; s != nil {
-			ue.tickets = append(ue.tickets, ticket{s.event.ID, s.responder, s.place.Class})
+			ue.tickets = append(ue.tickets, ticket{s.event.ID, s.event.GMLC, s.responder, s.place.Class})
 			ue.engine.admitted.EndSearch(s.place)
 		}
 		if in.task != nil {

@@ -136,3 +136,6 @@ func (l link) Note(incident Incident) {
 		l.runner.note(l.client, incident)
 	}
 }
+
+// Peer implements engine.Transaction.
+func (*Transaction) Peer() string { return Peer }

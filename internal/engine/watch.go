@@ -1,0 +1,120 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/base/logs"
+	"github.com/mmelcs/mmelcs/internal/engine/trace"
+	"github.com/mmelcs/mmelcs/location"
+	"github.com/mmelcs/mmelcs/ops"
+)
+
+// namelessEntries bounds what is kept of a UE that the host is yet to name.
+const namelessEntries = 64
+
+// watch has the machine take notes of an event, if anybody may want them.
+func (ue *UE) watch(event fsm.Event) {
+	e := ue.engine
+	wanted := logs.Debugging(&e.config.Logger)
+	if !wanted && e.Traces.Any() {
+		id := ue.machine.Subscriber()
+		if requested, ok := event.(*fsm.Requested); ok {
+			id = requested.UE.Identity
+		}
+		wanted = id.IsZero() || e.Traces.Follows(id)
+	}
+	ue.machine.Watch(wanted)
+}
+
+// tellEarly gives out the notes before the effects are carried out, so that whoever has
+// an answer has its trace. It returns those that must wait until a server is chosen.
+func (ue *UE) tellEarly(notes []fsm.Note) (rest []fsm.Note) {
+	i := slices.IndexFunc(notes, func(note fsm.Note) bool {
+		start, ok := note.Effect.(fsm.StartPositioning)
+		return ok && start.ID > ue.positioning
+	})
+	if i < 0 {
+		ue.tell(notes)
+		return nil
+	}
+	ue.tell(notes[:i])
+	return notes[i:]
+}
+
+// tell gives notes to the debug log and to the subscriber's traces.
+func (ue *UE) tell(notes []fsm.Note) {
+	if len(notes) == 0 {
+		return
+	}
+	e := ue.engine
+	var entries []ops.TraceEntry
+	if ue.nameless != nil {
+		entries, ue.nameless = *ue.nameless, nil
+	}
+	for i := range notes {
+		entry := trace.Describe(&notes[i], (*peers)(ue))
+		entries = append(entries, entry)
+		trace.Log(e.config.Logger.Debug().Uint64("ue", uint64(ue.handle)), &entry)
+	}
+	if id := ue.machine.Subscriber(); !id.IsZero() {
+		e.Traces.Add(id, entries)
+	} else if e.Traces.Any() {
+		ue.nameless = new(entries[:min(len(entries), namelessEntries)])
+	}
+}
+
+// peers is a UE as trace.Peers. Use it in the UE's turn.
+type peers UE
+
+func (p *peers) Server() string {
+	if transaction := cmp.Or(p.transaction, p.last); transaction != nil && !p.unserved {
+		return transaction.Peer()
+	}
+	return location.PeerServer
+}
+
+func (p *peers) Asker(id fsm.RequestID) string {
+	if i := slices.IndexFunc(p.tickets, func(t ticket) bool { return t.id == id }); i >= 0 {
+		return p.tickets[i].gmlc
+	}
+	return ""
+}
+
+// refusal is trace.Peers for a request that reached no machine.
+type refusal struct{ gmlc string }
+
+func (refusal) Server() string               { return location.PeerServer }
+func (r refusal) Asker(fsm.RequestID) string { return r.gmlc }
+
+// TellRefusal traces a request that is refused before any UE is found.
+func (e *Engine) TellRefusal(gmlc string, request *location.Request, answer *location.Answer) {
+	if request.Client.Type == location.ClientLawfulIntercept || !e.Traces.Follows(request.Target) && !logs.Debugging(&e.config.Logger) {
+		return
+	}
+	var entries []ops.TraceEntry
+	for _, note := range []fsm.Note{
+		{Event: fsm.Requested{GMLC: gmlc, Request: *request}},
+		{Effect: fsm.Finished{Record: recordOfRefusal(gmlc, request, answer)}},
+		{Effect: fsm.Answer{Answer: *answer}},
+	} {
+		note.Time = time.Now()
+		entry := trace.Describe(&note, refusal{gmlc})
+		entries = append(entries, entry)
+		trace.Log(e.config.Logger.Debug(), &entry)
+	}
+	e.Traces.Add(request.Target, entries)
+}
+
+// logFailure has a throttle of its own, so that failed requests crowd no fault out.
+func (e *Engine) logFailure(r *location.Record) {
+	if r.Step == "" || r.Result == location.Cancelled || r.Client.Type == location.ClientLawfulIntercept {
+		return
+	}
+	if line := e.failed.Info(); line.Enabled() {
+		line.Stringer("procedure", r.Procedure).Str("gmlc", r.GMLC).Stringer("result", r.Result).Str("step", string(r.Step)).
+			Str("peer", r.Peer).Str("reason", logs.WithoutIdentities(r.Reason)).Msg("a location procedure failed")
+	}
+}
