@@ -2,21 +2,25 @@ package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/demo"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 	"github.com/mmelcs/mmelcs/internal/sim/pcap"
 )
 
 var demoCommand = command{
 	name:      "demo",
-	arguments: "[--pcap FILE] [--list] [SCENARIO...]",
+	arguments: "[--pcap FILE] [--list] [--map] [SCENARIO...]",
 	summary:   "Run the module against a simulated UE, eNB, E-SMLC and GMLC",
 	details: `Each scenario runs over loopback TCP, is drawn as a ladder, and checks its outcome.
-The default is "emergency", and "all" runs every one. A wrong outcome exits with 1.`,
+The default is "emergency", and "all" runs every one. A wrong outcome exits with 1.
+With --map it then prints a link to a map of them, and runs an MME for that map until SIGINT
+or SIGTERM. That MME takes the commands of "lcslab mme" on stdin.`,
 	example: "lcslab demo paging consent-denied --pcap demo.pcap",
 	define:  defineDemo,
 }
@@ -24,6 +28,7 @@ The default is "emergency", and "all" runs every one. A wrong outcome exits with
 func defineDemo(flags *flag.FlagSet) action {
 	file := captureFlag(flags)
 	list := flags.Bool("list", false, "list the scenarios, and run none")
+	mapped, site := flags.Bool("map", false, "then serve a map, on a free port of loopback unless --http names one"), webFlags(flags, "the map")
 	return func(ctx context.Context, std streams, names []string) error {
 		if *list {
 			for _, scenario := range demo.Scenarios() {
@@ -35,7 +40,18 @@ func defineDemo(flags *flag.FlagSet) action {
 		if err != nil {
 			return err
 		}
-		return file.record(func(capture *pcap.Writer) error { return demo.Run(ctx, chosen, std.out, capture) })
+		if *mapped && site.address == "" {
+			site.address = "127.0.0.1:0"
+		}
+		if err := site.open(lab.Subscribers()); err != nil {
+			return err
+		}
+		defer site.close()
+		err = file.record(func(capture *pcap.Writer) error { return demo.Run(ctx, chosen, std.out, capture, site.board) })
+		if site.board == nil {
+			return err
+		}
+		return errors.Join(err, serveDemoMap(ctx, std, site))
 	}
 }
 

@@ -18,6 +18,7 @@ import (
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/slg"
+	"github.com/mmelcs/mmelcs/smlc"
 )
 
 const (
@@ -47,6 +48,9 @@ func defineGMLC(flags *flag.FlagSet) action {
 		gmlc.config.Listen, err = urlArgument([]string{text})
 		return err
 	})
+	site := webFlags(flags, "the map")
+	var cells string
+	textFlag(flags, "cells", "draw the cell table in `FILE` on the map", &cells)
 	return func(ctx context.Context, std streams, args []string) error {
 		url, err := urlArgument(args)
 		if err != nil {
@@ -56,7 +60,16 @@ func defineGMLC(flags *flag.FlagSet) action {
 		if url != "" || config.Listen == "" {
 			config.Dial = []string{cmp.Or(url, defaultSLgURL)}
 		}
-		s := &station{out: lab.NewLineWriter(std.out), log: newLogger(std, zerolog.InfoLevel), timeout: gmlc.timeout}
+		s := &station{out: lab.NewLineWriter(std.out), log: newLogger(std, zerolog.InfoLevel), timeout: gmlc.timeout, site: site}
+		if cells != "" {
+			if s.cells, err = smlc.Open(cells); err != nil {
+				return fmt.Errorf("--cells: %w", err)
+			}
+		}
+		if err := site.open(nil); err != nil {
+			return err
+		}
+		defer site.close()
 		return s.serve(ctx, std, config)
 	}
 }
@@ -68,6 +81,8 @@ type station struct {
 	log     zerolog.Logger
 	timeout time.Duration
 	ready   sync.Once
+	site    *web
+	cells   *smlc.Server
 }
 
 func (s *station) serve(ctx context.Context, std streams, config lcstest.GMLCConfig) (err error) {
@@ -80,6 +95,7 @@ func (s *station) serve(ctx context.Context, std streams, config lcstest.GMLCCon
 	}
 	defer disconnect(s.link)
 	s.link.SetBehaviour(s.takeReport)
+	s.serveMap(std)
 	if url := s.link.URL(); url != "" {
 		s.log.Info().Str("url", url).Msg("listening for SLg")
 		s.sayReady()
@@ -99,11 +115,18 @@ func (s *station) takeReport(report *slg.LocationReportRequest) lcstest.ReportRe
 		s.log.Error().Err(err).Msg("cannot print a report, so the MME keeps it")
 		return lcstest.ReportReply{Code: slg.TooBusy}
 	}
+	if board := s.site.board; board != nil {
+		board.Report(report)
+	}
 	return lcstest.ReportReply{}
 }
 
 // ask sends a request once a peer is up, and prints its outcome.
 func (s *station) ask(ctx context.Context, o order) (answer *slg.ProvideLocationAnswer, err error) {
+	if board := s.site.board; board != nil {
+		settle := board.Ask(o.request)
+		defer func() { settle(answer, err) }()
+	}
 	connecting, cancel := context.WithTimeout(ctx, s.timeout)
 	defer cancel()
 	if s.link.WaitConnected(connecting) != nil {

@@ -30,17 +30,23 @@ type metricsAddress string
 func metricsFlag(flags *flag.FlagSet) *metricsAddress {
 	address := new(metricsAddress)
 	flags.Func("metrics", "serve Prometheus metrics at http://`ADDR`/metrics; PORT or :PORT is on loopback", func(text string) error {
-		if !strings.Contains(text, ":") {
-			text = ":" + text
-		}
-		host, port, err := net.SplitHostPort(text)
-		if _, badPort := strconv.ParseUint(port, 10, 16); err != nil || badPort != nil {
-			return errors.New("want PORT or HOST:PORT, such as 9090")
-		}
-		*address = metricsAddress(net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port))
-		return nil
+		parsed, err := listenAddress(text)
+		*address = metricsAddress(parsed)
+		return err
 	})
 	return address
+}
+
+// listenAddress reads PORT, :PORT or HOST:PORT. Without a host it is on loopback.
+func listenAddress(text string) (string, error) {
+	if !strings.Contains(text, ":") {
+		text = ":" + text
+	}
+	host, port, err := net.SplitHostPort(text)
+	if _, badPort := strconv.ParseUint(port, 10, 16); err != nil || badPort != nil {
+		return "", errors.New("want PORT or HOST:PORT, such as 9090")
+	}
+	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), nil
 }
 
 // with runs serve with the bound address, or with nil if none was asked for.

@@ -96,6 +96,7 @@ func defineMME(flags *flag.FlagSet) action {
 		fmt.Sprintf("after a restart, release the stored calls after this `DURATION` (default %v)", config.Limits.WithDefaults().Reclaim),
 		&config.Limits.Reclaim)
 	file, state, scrapes := captureFlag(flags), stateFlag(flags), metricsFlag(flags)
+	site := webFlags(flags, "the map and the CAMARA APIs")
 
 	return func(ctx context.Context, std streams, args []string) error {
 		if len(args) > 0 {
@@ -112,17 +113,21 @@ func defineMME(flags *flag.FlagSet) action {
 			settings.Config.Cells = settings.Cells
 		}
 		settings.Config.Logger = newLogger(std, settings.LogLevel)
+		if err := site.open(lab.Subscribers()); err != nil {
+			return err
+		}
+		defer site.close()
 		// The folder comes first: a second process must not empty the capture of the first.
 		return cmp.Or(*state, stateFolder(settings.StateDir)).with(std, func(store ops.Store) error {
 			settings.Config.Store = store
 			return scrapes.with(func(listener net.Listener) error {
-				return file.record(func(capture *pcap.Writer) error { return serveMME(ctx, std, settings, capture, listener) })
+				return file.record(func(capture *pcap.Writer) error { return serveMME(ctx, std, settings, capture, listener, site) })
 			})
 		})
 	}
 }
 
-func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, capture *pcap.Writer, scrapes net.Listener) error {
+func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, capture *pcap.Writer, scrapes net.Listener, site *web) error {
 	ctx, stop := untilSignal(ctx)
 	defer stop()
 
@@ -135,6 +140,7 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, captu
 		config.Tap = func(packet lcs.Packet) { lab.RecordPacket(capture, packet) }
 		simulated.Tracer = lcstest.NewTracer(func(trace lcstest.Trace) { lab.RecordTrace(capture, trace) })
 	}
+	site.watchMME(&config, &simulated, capture)
 	host := lcstest.NewHost(simulated)
 	defer host.Close()
 	module, err := lcs.New(config, host)
@@ -148,6 +154,7 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, captu
 	for _, url := range module.ListenURLs() {
 		log.Info().Str("url", url).Msg("listening for SLg")
 	}
+	site.serveMME(config.OriginHost, module, settings.Cells, std.log, log)
 	awaitFirstDials(ctx, module)
 	fmt.Fprintln(std.out, "ready")
 

@@ -9,6 +9,7 @@ import (
 	"io"
 
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/webmap"
 	"github.com/mmelcs/mmelcs/internal/sim/pcap"
 	"github.com/mmelcs/mmelcs/lcs"
 )
@@ -68,14 +69,18 @@ func Scenarios() []Scenario {
 }
 
 // Run plays the scenarios in turn, each in a fresh lab. The error names each
-// one whose outcome was wrong. capture may be nil.
-func Run(ctx context.Context, scenarios []Scenario, out io.Writer, capture *pcap.Writer) error {
+// one whose outcome was wrong. capture and board may be nil.
+func Run(ctx context.Context, scenarios []Scenario, out io.Writer, capture *pcap.Writer, board *webmap.Board) error {
 	var failures []error
 	for i, scenario := range scenarios {
 		if i > 0 {
 			fmt.Fprintln(out)
 		}
-		if err := scenario.run(ctx, &ladder{out: out, core: scenario.core}, capture); err != nil {
+		drawing := &ladder{out: out, core: scenario.core}
+		if board != nil {
+			drawing.story = board.Tell(scenario.Summary)
+		}
+		if err := scenario.run(ctx, drawing, capture); err != nil {
 			failures = append(failures, fmt.Errorf("%s: %w", scenario.Name, err))
 		}
 	}
@@ -97,6 +102,9 @@ func (scenario Scenario) run(ctx context.Context, drawing *ladder, capture *pcap
 		scenario.play(s)
 	}
 	s.close()
+	if drawing.story != nil {
+		drawing.story.End(s.position, s.err)
+	}
 	switch {
 	case s.err != nil:
 		drawing.end("FAILED: " + s.err.Error())

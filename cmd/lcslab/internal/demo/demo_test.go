@@ -25,7 +25,7 @@ func TestAWrongOutcomeFails(t *testing.T) {
 		"the number of reports is 1, want 0": func(s *stage) { s.ue(1).StartEmergency() },
 	} {
 		var out strings.Builder
-		err := Run(t.Context(), []Scenario{{Name: "broken", play: play}}, &out, nil)
+		err := Run(t.Context(), []Scenario{{Name: "broken", play: play}}, &out, nil, nil)
 		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(out.String(), "FAILED: ") {
 			t.Errorf("got %v, want a failure with %q:\n%s", err, want, &out)
 		}

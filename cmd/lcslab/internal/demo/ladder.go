@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/webmap"
 	"github.com/mmelcs/mmelcs/lcstest"
 )
 
@@ -32,6 +33,8 @@ type ladder struct {
 	out io.Writer
 	// core names the lanes and the interfaces as in 5G.
 	core bool
+	// story, if there is a map, gets each message too.
+	story *webmap.Story
 }
 
 func (l *ladder) begin(title string) {
@@ -57,6 +60,9 @@ func (l *ladder) detail(text string) { l.write(bareLanes+"          ", text) }
 func (l *ladder) draw(trace lcstest.Trace) {
 	if trace.Base {
 		return
+	}
+	if l.story != nil {
+		l.story.Trace(trace)
 	}
 	far, name := l.route(trace.Interface)
 	row := []byte(bareLanes)

@@ -4,7 +4,6 @@ package webmap
 
 import (
 	"cmp"
-	"context"
 	"crypto/rand"
 	"encoding/json"
 	"slices"
@@ -95,56 +94,6 @@ func NewBoard(subscribers []location.Identity) *Board {
 	return &Board{subscribers: subscribers, run: rand.Text()}
 }
 
-// Locator finds a UE, as lcs.Module does.
-type Locator interface {
-	Locate(context.Context, location.Request) (location.Answer, error)
-}
-
-// LocatorFunc makes a Locator of a function.
-type LocatorFunc func(context.Context, location.Request) (location.Answer, error)
-
-// Locate calls f.
-func (f LocatorFunc) Locate(ctx context.Context, request location.Request) (location.Answer, error) {
-	return f(ctx, request)
-}
-
-// Watch returns a Locator that puts its requests on the board. It is for those that do not cross SLg.
-func (b *Board) Watch(module Locator) Locator {
-	return LocatorFunc(func(ctx context.Context, request location.Request) (location.Answer, error) {
-		b.mu.Lock()
-		p := b.requested(request, rung{Interface: "HTTP", Label: "Locate"})
-		b.mu.Unlock()
-		answerTo := func(answer location.Answer) {
-			b.mu.Lock()
-			defer b.mu.Unlock()
-			b.answered(p, &slg.ProvideLocationAnswer{Answer: answer}, rung{Interface: "HTTP", FromMME: true, Label: "Answer"})
-		}
-		// The procedure outlives a client that gives up, and an intercept must stay hidden to its end.
-		var answer location.Answer
-		done := make(chan error, 1)
-		go func() {
-			var err error
-			answer, err = module.Locate(context.WithoutCancel(ctx), request)
-			answerTo(answer)
-			done <- err
-		}()
-		select {
-		case err := <-done:
-			return answer, err
-		case <-ctx.Done():
-			return location.Answer{}, ctx.Err()
-		}
-	})
-}
-
-// EmergencyReport is an lcs.Config.OnEmergencyReport. It shows a call that no GMLC hears of.
-func (b *Board) EmergencyReport(_ context.Context, report location.Report) error {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.called(&slg.LocationReportRequest{Report: report})
-	return nil
-}
-
 func (b *Board) requested(request location.Request, first rung) *procedure {
 	if request.Client.Type == location.ClientLawfulIntercept {
 		p := &procedure{UE: request.Target}
@@ -155,6 +104,7 @@ func (b *Board) requested(request location.Request, first rung) *procedure {
 	p := b.begin(&procedure{
 		Title: "Request", UE: request.Target, State: waiting, Outcome: "Waiting for the answer", working: true,
 		Client: strings.TrimSpace(clip(request.Client.Name.Text) + " (" + kind + ")"), reference: request.Deferred.Reference,
+		reportsDue: request.Type == location.ActivateDeferred,
 	})
 	switch request.Type {
 	case location.ActivateDeferred:
@@ -177,8 +127,10 @@ func (b *Board) answered(p *procedure, reply *slg.ProvideLocationAnswer, last ru
 	if answer.Result == location.Success {
 		p.State = succeeded
 	}
-	last.Label += ": " + answer.Result.String()
-	b.climb(p, last)
+	if answer.Result != location.ResultUnspecified {
+		last.Label += ": " + answer.Result.String()
+		b.climb(p, last)
+	}
 	b.place(p, reply)
 	// An update for an emergency service moves the call.
 	if call := b.callOf(p.UE); call != nil && answer.Result == location.Success {
@@ -191,7 +143,7 @@ func (b *Board) called(message *slg.LocationReportRequest) *procedure {
 	report := message.Report
 	p := b.callOf(report.UE)
 	if p == nil && report.Event != location.EmergencyOrigination {
-		p = b.newest(func(p *procedure) bool { return p.Emergency && b.same(p.UE, report.UE) })
+		p = b.lastCallOf(report.UE)
 	}
 	if p == nil {
 		p = b.beginCall(report.UE)
@@ -214,6 +166,10 @@ func (b *Board) beginCall(ue location.Identity) *procedure {
 
 func (b *Board) callOf(ue location.Identity) *procedure {
 	return b.newest(func(p *procedure) bool { return p.State == calling && b.same(p.UE, ue) })
+}
+
+func (b *Board) lastCallOf(ue location.Identity) *procedure {
+	return b.newest(func(p *procedure) bool { return p.Emergency && b.same(p.UE, ue) })
 }
 
 // begin adds a procedure, and forgets the oldest of its sort if there are too many.
@@ -281,40 +237,4 @@ func overlap(x, y location.Identity) bool {
 		return x.IMEI.Handset() == y.IMEI.Handset()
 	}
 	return x.MSISDN != "" && x.MSISDN == y.MSISDN
-}
-
-var explanations = map[location.Result]string{
-	location.Success:             "Answered",
-	location.UnknownUE:           "No such subscriber here",
-	location.UnauthorizedNetwork: "The client is not authorized",
-	location.Detached:            "The handset is detached",
-	location.Suspended:           "The handset is suspended",
-	location.Unreachable:         "The handset could not be reached",
-	location.Denied:              "Consent was not given",
-	location.PositioningFailed:   "Positioning failed",
-	location.Overloaded:          "The MME is too busy",
-	location.Unsupported:         "Not supported",
-	location.Cancelled:           "Cancelled",
-}
-
-// explain words an answer for an operator.
-func explain(answer location.Answer) string {
-	text := cmp.Or(explanations[answer.Result], "Failed")
-	switch {
-	case answer.Deferred || answer.Delayed:
-		return "A report will follow"
-	case answer.Result == location.Success && !answer.Fix.Shape.IsZero():
-		return "Located"
-	case answer.Reason != "":
-		return clip(text + ": " + answer.Reason)
-	}
-	return text
-}
-
-// clip bounds a peer's text, and lets go of the message that held it.
-func clip(text string) string {
-	if len(text) <= maxText {
-		return strings.Clone(text)
-	}
-	return strings.ToValidUTF8(text[:maxText], "") + "…"
 }

@@ -2,8 +2,6 @@ package webmap
 
 import (
 	"context"
-	"crypto/sha256"
-	"crypto/subtle"
 	"embed"
 	"encoding/json"
 	"errors"
@@ -16,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mmelcs/mmelcs/camara"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/smlc"
 )
@@ -31,20 +30,15 @@ const (
 //go:embed page
 var embedded embed.FS
 
-// Client is who the lab's HTTP requests are from, and Privacy what the user is asked.
-var (
-	Client  = location.Client{Type: location.ClientValueAdded, Name: location.Name{Text: "lcslab", Format: location.FormatLogicalName}}
-	Privacy = location.PrivacyVerifyRefuseOnSilence
-)
-
 // Config says what a page shows, and to whom.
 type Config struct {
 	Board *Board
 	// Role names the process in the page's heading, and Hint says how to make something happen in it.
 	Role, Hint string
-	Token      string
-	// Locator serves the page's box. Its requests reach the board through Board.Watch or on SLg.
-	Locator Locator
+	// Authorize admits a request to all of the data, and names the client that the box asks as.
+	Authorize func(*http.Request) (camara.Client, bool)
+	// Locator serves the page's box. Its requests reach the board through Board.Watch or Board.Ask.
+	Locator camara.Locator
 	// Cells may be nil.
 	Cells *smlc.Server
 	Tiles Tiles
@@ -92,11 +86,8 @@ func Handler(config Config) http.Handler {
 }
 
 func (h *handler) guard(serve http.HandlerFunc) http.HandlerFunc {
-	want := sha256.Sum256([]byte(h.Token))
 	return func(w http.ResponseWriter, r *http.Request) {
-		scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-		got := sha256.Sum256([]byte(token))
-		if !strings.EqualFold(scheme, "Bearer") || token == "" || subtle.ConstantTimeCompare(got[:], want[:]) != 1 {
+		if _, known := h.Authorize(r); !known {
 			w.Header().Set("WWW-Authenticate", "Bearer")
 			refuse(w, http.StatusUnauthorized, "The token is missing or wrong.")
 			return
@@ -182,7 +173,12 @@ func (h *handler) locate(w http.ResponseWriter, r *http.Request) {
 		refuse(w, http.StatusTooManyRequests, "Too many requests are waiting. Try again shortly.")
 		return
 	}
-	request := location.Request{Target: body.UE, Client: Client, Privacy: location.Privacy{NonSession: Privacy}}
+	client, _ := h.Authorize(r)
+	request := location.Request{
+		Target:  body.UE,
+		Client:  location.Client{Type: client.Type, Name: location.Name{Text: client.Name, Format: location.FormatLogicalName}},
+		Privacy: location.Privacy{NonSession: client.Privacy},
+	}
 	if body.Metres > 0 {
 		request.QoS.Horizontal = location.Some(location.HorizontalWithin(float64(body.Metres)))
 	}

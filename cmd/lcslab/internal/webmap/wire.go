@@ -2,6 +2,7 @@ package webmap
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/mmelcs/mmelcs/internal/sim/lppsamples"
 	"github.com/mmelcs/mmelcs/lcs"
@@ -12,8 +13,15 @@ import (
 	"github.com/mmelcs/mmelcs/sls"
 )
 
-// callStarted is the simulated host's label for the start of an emergency call.
-const callStarted = "Emergency started"
+// How the simulated host's labels begin for any event of an emergency call, and for its start.
+const callEvent, callStarted = "Emergency ", "Emergency started"
+
+const (
+	requestLabel      = "Provide-Location-Request"
+	answerLabel       = "Provide-Location-Answer"
+	reportLabel       = "Location-Report-Request: "
+	reportAnswerLabel = "Location-Report-Answer: "
+)
 
 var interfaceNames = map[lcstest.Interface]string{
 	lcstest.SLg: "SLg", lcstest.SLs: "SLs", lcstest.NAS: "NAS", lcstest.S1AP: "S1AP", lcstest.Paging: "S1AP",
@@ -28,42 +36,34 @@ func rungOf(trace lcstest.Trace) rung {
 	return rung{Interface: name, FromMME: trace.FromMME, Label: trace.Label}
 }
 
-// Packet is an lcs.Config.Tap.
+// Packet is an lcs.Config.Tap. A message shows only if it belongs to a procedure on the board.
 func (b *Board) Packet(packet lcs.Packet) {
-	trace := lcstest.Trace{Interface: lcstest.SLs, FromMME: packet.Sent, Bytes: packet.Bytes}
+	b.mu.Lock()
+	defer b.mu.Unlock()
 	if packet.Interface == ops.SLg {
-		trace.Interface = lcstest.SLg
+		if message, err := slg.Decode(packet.Bytes); err == nil {
+			b.onSLg(message, rung{Interface: "SLg", FromMME: packet.Sent})
+		}
+	} else if message, err := sls.Decode(packet.Bytes); err == nil {
+		b.onSLs(message, rung{Interface: "SLs", FromMME: packet.Sent})
 	}
-	b.Trace(trace)
 }
 
-// Trace is the hook of an lcstest.Tracer. A message shows only if it belongs to a procedure on the board.
+// Trace is the hook of a simulated host's Tracer.
 func (b *Board) Trace(trace lcstest.Trace) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	r := rungOf(trace)
-	switch trace.Interface {
-	case lcstest.SLg:
-		if message, err := slg.Decode(trace.Bytes); err == nil {
-			b.onSLg(message, r)
-		}
-	case lcstest.SLs:
-		if message, err := sls.Decode(trace.Bytes); err == nil {
-			b.onSLs(message, r)
-		}
-	default:
-		ue := trace.UE.Identity
-		call := b.callOf(ue)
-		if call == nil && trace.Label == callStarted {
-			call = b.beginCall(ue)
-		}
-		working := b.workingFor(ue)
-		if call != nil && !call.working && trace.Interface == lcstest.HostEvent && !b.intercepted(ue) {
-			working = append(working, call)
-		}
-		for _, p := range working {
-			b.climb(p, r)
-		}
+	ue := trace.UE.Identity
+	call := b.callOf(ue)
+	if call == nil && trace.Label == callStarted {
+		call = b.beginCall(ue)
+	}
+	working := b.workingFor(ue)
+	if call != nil && !call.working && strings.HasPrefix(trace.Label, callEvent) {
+		working = append(working, call)
+	}
+	for _, p := range working {
+		b.climb(p, rungOf(trace))
 	}
 }
 
@@ -88,22 +88,27 @@ func (b *Board) workingFor(ue location.Identity) (working []*procedure) {
 func (b *Board) onSLg(message slg.Message, r rung) {
 	switch m := message.(type) {
 	case *slg.ProvideLocationRequest:
-		r.Label = "Provide-Location-Request"
+		r.Label = requestLabel
 		b.requested(m.Request, r).session = clip(m.SessionID)
 	case *slg.ProvideLocationAnswer:
 		if p := b.inSession(m.SessionID); p != nil {
-			r.Label = "Provide-Location-Answer"
+			r.Label = answerLabel
 			b.answered(p, m, r)
 			p.session = ""
 		}
 	case *slg.LocationReportRequest:
-		if p := b.reported(m); p != nil {
-			r.Label, p.session = "Location-Report-Request: "+m.Report.Event.String(), clip(m.SessionID)
+		// EmergencyReport has the call's state. This copy may come long after, when a GMLC connects.
+		p := b.lastCallOf(m.Report.UE)
+		if !m.Report.Event.IsEmergency() {
+			p = b.reported(m)
+		}
+		if p != nil {
+			r.Label, p.session = reportLabel+m.Report.Event.String(), clip(m.SessionID)
 			b.climb(p, r)
 		}
 	case *slg.LocationReportAnswer:
 		if p := b.inSession(m.SessionID); p != nil && p.ID != 0 {
-			r.Label = "Location-Report-Answer: " + m.Code.String()
+			r.Label = reportAnswerLabel + m.Code.String()
 			b.climb(p, r)
 		}
 	}
@@ -169,35 +174,4 @@ func (b *Board) onSLs(message sls.Message, r rung) {
 			b.climb(p, r)
 		}
 	}
-}
-
-// Story is a scenario of the demo, which has one ladder whatever procedures it holds.
-type Story struct {
-	board     *Board
-	procedure *procedure
-}
-
-// Tell begins a story.
-func (b *Board) Tell(title string) Story {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return Story{b, b.begin(&procedure{Title: title, State: waiting, Outcome: "Playing"})}
-}
-
-// Trace adds a message to the story.
-func (s Story) Trace(trace lcstest.Trace) {
-	s.board.mu.Lock()
-	defer s.board.mu.Unlock()
-	s.board.climb(s.procedure, rungOf(trace))
-}
-
-// End gives the story its outcome, and the last position that was given out, if any.
-func (s Story) End(position location.Shape, err error) {
-	s.board.mu.Lock()
-	defer s.board.mu.Unlock()
-	s.procedure.State, s.procedure.Outcome = succeeded, "Ended as expected"
-	if err != nil {
-		s.procedure.State, s.procedure.Outcome = failed, clip(err.Error())
-	}
-	s.board.place(s.procedure, &slg.ProvideLocationAnswer{Answer: location.Answer{Fix: location.Fix{Shape: position}}})
 }
