@@ -36,6 +36,9 @@ type Config struct {
 	// for a UE's own report. An empty name refuses the UE's report. If the
 	// function is nil, every name is empty and nothing is refused.
 	ChooseGMLC func(location.Report) string
+	// Permits says whether a GMLC may still use a client type, when the wait of its
+	// deferred request ends. If the function is nil, it may.
+	Permits func(gmlc string, client location.ClientType) bool
 	// CellEstimate is set if the node has a built-in location server. It returns what a
 	// cell alone gives, which has no shape if the cell is unknown, and must not block.
 	// Any positioning then starts again when its server is lost, not only an emergency's.

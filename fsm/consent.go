@@ -18,6 +18,7 @@ const (
 
 var (
 	notAllowed     = failure{location.Denied, inSettings, "the subscriber's privacy settings do not allow it"}
+	rightsLost     = failure{location.Denied, inSettings, "the GMLC may no longer use this client type"}
 	userRefused    = failure{location.Denied, inConsent, "the user refused"}
 	userNotAskable = failure{location.Denied, inConsent, "the user did not consent"}
 )
@@ -74,7 +75,11 @@ func (r *requester) askConsent(m *Machine, s signal) {
 	owner := s.to.(procedure)
 	m.leaveSteps(owner) // those of an earlier privacy step
 	r.applied = m.privacyAction(&r.request)
-	if why := m.refusalOf(&r.request, r.applied); why != (failure{}) {
+	why := m.refusalOf(&r.request, r.applied)
+	if _, waited := owner.(deferred); waited && m.config.Permits != nil && !m.config.Permits(r.gmlc, r.request.Client.Type) {
+		why = rightsLost
+	}
+	if why != (failure{}) {
 		m.send(signal{to: owner, trigger: denied, failure: why})
 	} else if r.applied != location.PrivacyAllowed && m.notifiable(&r.request) {
 		m.openDialogue(owner, notificationOf(&r.request, r.applied))

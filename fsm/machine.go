@@ -52,6 +52,17 @@ type Machine struct {
 // New returns an idle machine.
 func New(config *Config) *Machine { return &Machine{config: config} }
 
+// Configure changes the configuration between two steps. A timer that runs keeps its
+// deadline, and an emergency call keeps the Emergency settings that it began with.
+func (m *Machine) Configure(config *Config) {
+	if m.config != config && m.call != nil {
+		merged := *config
+		merged.Emergency = m.config.Emergency
+		config = &merged
+	}
+	m.config = config
+}
+
 // Reset makes the machine as New does, for any UE.
 func (m *Machine) Reset() { *m = Machine{config: m.config} }
 

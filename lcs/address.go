@@ -56,8 +56,9 @@ func (a *address) routes(routingID []byte) bool {
 
 // spareRoutingID returns the highest Routing ID that no E-SMLC has, if there is one.
 func (s *esmlcSide) spareRoutingID() location.Optional[uint8] {
+	p := s.peers.Load()
 	for id := math.MaxUint8; id >= 0; id-- {
-		if s.servers[id] == nil {
+		if !p.hasESMLC(uint8(id)) {
 			return location.Some(uint8(id))
 		}
 	}

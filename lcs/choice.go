@@ -65,7 +65,7 @@ func (s *esmlcSide) Position(ue *engine.UE, start fsm.StartPositioning) (engine.
 			refused = append(refused, link)
 			continue
 		}
-		if covered || t.urgent && len(s.config.ESMLCs) > 1 {
+		if covered || t.urgent && len(s.peers.Load().esmlcs) > 1 {
 			t.silence = s.engine.WatchSilence(&start.Order, t.leaveIfSilent)
 		}
 		return t, fsm.ServerAnswered

@@ -20,7 +20,8 @@ import (
 // esmlcSide is the module's end of SLs.
 type esmlcSide struct {
 	*Module
-	pool    *esmlc.Pool
+	pool *esmlc.Pool
+	// servers are by ID. Each is set once, and outlives its removal.
 	servers [256]*server
 	// correlation starts at random, so that an E-SMLC does not take a restarted
 	// MME's requests for those that it still holds.
@@ -37,7 +38,7 @@ type server struct {
 
 	mu sync.Mutex
 	// associations are by the slot of their link.
-	associations []association
+	associations []*association
 }
 
 // association holds what is under way on one link. Its server's lock guards all
@@ -49,29 +50,58 @@ type association struct {
 	resetDone chan struct{}
 }
 
-func (s *server) on(link *esmlc.Link) *association { return &s.associations[link.Slot()] }
+// on needs the server's lock.
+func (s *server) on(link *esmlc.Link) *association {
+	for len(s.associations) <= link.Slot() {
+		s.associations = append(s.associations, new(association))
+	}
+	return s.associations[link.Slot()]
+}
+
+func (s *server) decoder(link *esmlc.Link) *sls.Decoder {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return &s.on(link).decoder
+}
 
 func (s *esmlcSide) open() (err error) {
 	config := esmlc.Config{
-		Transport: s.config.transport(), Logger: s.config.Logger, OnMessage: s.receive,
-		OnUp: func(*esmlc.Link) { s.engine.LinkChanged() }, OnDown: s.linkLost,
+		Servers: s.config.servers(), Transport: s.config.transport(), Logger: s.config.Logger, OnMessage: s.receive,
+		OnUp: func(*esmlc.Link) { s.engine.LinkChanged() }, OnDown: s.linkLost, IfIdle: s.ifIdle,
 	}
-	for _, e := range s.config.ESMLCs {
-		config.Servers = append(config.Servers, esmlc.Server(e))
-		s.servers[e.ID] = &server{name: strconv.Itoa(int(e.ID)), keyLane: s.engine.Calls.NewLane(nil), uplinkLane: s.engine.Calls.NewLane(nil)}
-	}
+	s.addServers(s.config.ESMLCs)
 	if s.tap != nil {
 		config.Tap = func(id uint8, sent bool, pdu []byte) { s.tap(ops.SLs, s.servers[id].name, sent, pdu) }
 	}
 	s.enbLanes = hostcall.NewLanes[location.ENB](&s.engine.Calls)
 	s.correlation.Store(rand.Uint32())
-	if s.pool, err = esmlc.New(config); err != nil {
-		return err
+	s.pool, err = esmlc.New(config)
+	return err
+}
+
+func (c *Config) servers() (servers []esmlc.Server) {
+	for _, e := range c.ESMLCs {
+		servers = append(servers, esmlc.Server(e))
 	}
-	for _, e := range s.config.ESMLCs {
-		s.servers[e.ID].associations = make([]association, max(e.Associations, 1))
+	return servers
+}
+
+// addServers comes before the pool or Module.peers names the E-SMLCs.
+func (s *esmlcSide) addServers(list []ESMLC) {
+	for _, e := range list {
+		if s.servers[e.ID] == nil {
+			s.servers[e.ID] = &server{name: strconv.Itoa(int(e.ID)), keyLane: s.engine.Calls.NewLane(nil), uplinkLane: s.engine.Calls.NewLane(nil)}
+		}
 	}
-	return nil
+}
+
+func (s *esmlcSide) ifIdle(link *esmlc.Link, then func()) {
+	server := s.servers[link.ID()]
+	server.mu.Lock()
+	defer server.mu.Unlock()
+	if server.on(link).transactions.Len() == 0 {
+		then()
+	}
 }
 
 func (s *esmlcSide) links() []ops.Link {
@@ -138,7 +168,7 @@ func (s *server) withdraw(t *transaction, unlessHeard bool) bool {
 // receive runs in the association's reader, and so only passes work on.
 func (s *esmlcSide) receive(link *esmlc.Link, pdu []byte) {
 	from := s.servers[link.ID()]
-	message, err := from.on(link).decoder.Decode(pdu)
+	message, err := from.decoder(link).Decode(pdu)
 	switch message := message.(type) {
 	case *sls.LocationResponse:
 		s.complete(link, message)

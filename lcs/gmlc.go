@@ -17,16 +17,17 @@ import (
 // gmlcSide is the module's end of SLg.
 type gmlcSide struct {
 	*Module
-	node   *diameter.Node // nil with no GMLC
-	health *front.Health
+	node    *diameter.Node // nil with no Diameter identity
+	health  *front.Health
+	removal *time.Timer // guarded by Module.reloading
 }
 
 func (s *gmlcSide) open() (err error) {
 	c := &s.config
-	if len(c.GMLCs) == 0 {
+	if c.OriginHost == "" || c.OriginRealm == "" {
 		return nil
 	}
-	s.health = front.NewHealth(c.routes())
+	s.health = front.NewHealth(s.peers.Load().routes())
 	config := diameter.Config{
 		Host: c.OriginHost, Realm: c.OriginRealm, Listen: c.Listen, Transport: c.transport(), Logger: c.Logger,
 		Watchdog: c.Links.Watchdog, CapabilitiesTimeout: c.Links.Capabilities, MaxConnections: c.Links.Connections,
@@ -38,14 +39,7 @@ func (s *gmlcSide) open() (err error) {
 			s.engine.Count("diameter-"+strings.ReplaceAll(string(reason), "_", "-"), "")
 		},
 	}
-	for _, gmlc := range c.GMLCs {
-		if gmlc.direct() {
-			config.Peers = append(config.Peers, diameter.Peer{Host: gmlc.Host, Realm: c.realmOr(gmlc.Realm), URLs: gmlc.URLs})
-		}
-	}
-	for _, relay := range c.Relays {
-		config.Peers = append(config.Peers, diameter.Peer{Host: relay.Host, Realm: c.realmOr(relay.Realm), URLs: relay.URLs})
-	}
+	config.Peers, _ = s.peers.Load().forDiameter(c)
 	if s.tap != nil {
 		config.Tap = func(peer string, sent bool, message []byte) { s.tap(ops.SLg, peer, sent, message) }
 	}
@@ -61,20 +55,20 @@ func (g *GMLC) reachedBy(peer string) bool {
 	return strings.EqualFold(g.Host, peer) || slices.ContainsFunc(g.Via, func(relay string) bool { return strings.EqualFold(relay, peer) })
 }
 
-// behind returns the GMLC called origin, if peer may speak for it.
+// behind returns the configured GMLC called origin, if peer may speak for it.
 func (s *gmlcSide) behind(peer, origin string) *GMLC {
-	for i := range s.config.GMLCs {
-		if gmlc := &s.config.GMLCs[i]; strings.EqualFold(gmlc.Host, origin) && gmlc.reachedBy(peer) {
-			return gmlc
-		}
+	if gmlc := findGMLC(s.peers.Load().gmlcs, origin); gmlc != nil && gmlc.reachedBy(peer) {
+		return gmlc
 	}
 	return nil
 }
 
 func (s *gmlcSide) peerChanged(peer string, up bool) {
 	s.engine.LinkChanged()
-	for i := range s.config.GMLCs {
-		if gmlc := &s.config.GMLCs[i]; up && gmlc.reachedBy(peer) {
+	p := s.peers.Load()
+	for i, gmlc := range p.all() {
+		// The calls of a removed GMLC may have gone over to any other.
+		if up && (gmlc.reachedBy(peer) || i >= len(p.gmlcs)) {
 			s.engine.Reports.Wake(gmlc.Host)
 		}
 	}
@@ -90,8 +84,11 @@ func (s *gmlcSide) links() []ops.Link {
 		return nil
 	}
 	var links []ops.Link
+	_, removed := s.peers.Load().forDiameter(&s.config)
 	for _, peer := range s.node.Status() {
-		links = append(links, ops.Link{Interface: ops.SLg, Peer: peer.Host, Up: peer.Up, Since: peer.Since, LastError: peer.LastError})
+		if peer.Up || !hasPeer(removed, peer.Host) {
+			links = append(links, ops.Link{Interface: ops.SLg, Peer: peer.Host, Up: peer.Up, Since: peer.Since, LastError: peer.LastError})
+		}
 	}
 	return links
 }

@@ -10,6 +10,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
+	"sync/atomic"
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/base/logs"
@@ -29,7 +31,13 @@ var ErrClosed = front.ErrClosed
 // Module is the location service of one MME. Its methods are safe for concurrent
 // use, and any number of modules can live in one process.
 type Module struct {
+	// config is as New got it. What a reload may change is in peers, or in the engine.
 	config Config
+	peers  atomic.Pointer[peers]
+	level  *logs.Level
+	// reloading makes one change at a time.
+	reloading sync.Mutex
+
 	host   mmeadapter.Host
 	engine front.Engine
 	tap    front.Tap // nil without Config.Tap
@@ -57,7 +65,9 @@ func New(config Config, host mmeadapter.Host) (*Module, error) {
 	config.Logger = logs.Either(config.Slog, config.Logger)
 	m := &Module{config: config, host: host}
 	m.esmlcs, m.gmlcs = &esmlcSide{Module: m}, &gmlcSide{Module: m}
-	settings := m.config.forEngine(host)
+	m.config.Logger, m.level = logs.Adjustable(m.config.Logger)
+	m.peers.Store(new(peers).replacedBy(&config))
+	settings := m.forEngine(&m.config)
 	var err error
 	if m.builtIn, err = builtin.NewRunner(config.Cells, &m.engine, &settings, builtin.Result.ForEPS); err != nil {
 		return nil, fmt.Errorf("lcs: %w", err)
@@ -91,13 +101,16 @@ func (n network) Connect() {
 func (n network) Links() []ops.Link { return append(n.gmlcs.links(), n.esmlcs.links()...) }
 
 func (n network) Disconnect(ctx context.Context) error {
+	n.reloading.Lock()
+	n.watchRemoved() // it stops, now that the engine is closing
+	n.reloading.Unlock()
 	if n.node == nil {
 		return n.pool.Close(ctx)
 	}
 	return errors.Join(n.node.Close(ctx), n.pool.Close(ctx))
 }
 
-func (c *Config) forEngine(host mmeadapter.Host) engine.Config {
+func (m *Module) forEngine(c *Config) engine.Config {
 	list := make(gmlcs.List, len(c.GMLCs))
 	for i, g := range c.GMLCs {
 		list[i] = gmlcs.GMLC{Name: g.Host, ClientTypes: g.ClientTypes, Cells: g.Cells, TrackingAreas: g.TrackingAreas, Shapes: g.Shapes}
@@ -107,8 +120,8 @@ func (c *Config) forEngine(host mmeadapter.Host) engine.Config {
 			Timers: c.Timers, Emergency: c.Emergency, Privacy: c.Privacy, RefreshCell: c.RefreshCell,
 			Self: location.Node{Kind: location.NodeMME, Name: c.OriginHost, Realm: c.OriginRealm},
 		},
-		Limits: c.Limits, Store: c.Store, Host: host, Logger: c.Logger,
-		GMLCs: list, ChooseGMLC: c.ChooseGMLC, Requester: c.requester,
+		Limits: c.Limits, Store: c.Store, Host: m.host, Logger: c.Logger,
+		GMLCs: list, ChooseGMLC: c.ChooseGMLC, Requester: m.requester,
 		GMLCsOptional: c.mayLackGMLC(), OnEmergencyReport: c.OnEmergencyReport,
 		OnRecord: c.OnRecord, RecordLawfulIntercept: c.RecordLawfulIntercept, OnReportFailure: c.OnReportFailure,
 	}

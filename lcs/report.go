@@ -1,6 +1,7 @@
 package lcs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -40,7 +41,11 @@ func (s *gmlcSide) Identify(entry *outbox.Entry) {
 	entry.SessionID, entry.EndToEnd, entry.MaybeSent = s.node.NewSessionID(), s.node.NextEndToEnd(), false
 }
 
-func (s *gmlcSide) named(host string) *GMLC { return s.behind(host, host) }
+// named finds a GMLC that reports may go to.
+func (s *gmlcSide) named(host string) *GMLC {
+	p := s.peers.Load()
+	return cmp.Or(findGMLC(p.gmlcs, host), findGMLC(p.removed, host))
+}
 
 // exchange sends a report by one route, and says whether another might do better.
 func (s *gmlcSide) exchange(ctx context.Context, peer string, gmlc *GMLC, entry *outbox.Entry) (tryAnother bool, err error) {

@@ -17,10 +17,10 @@ var errAssociationDown = errors.New("the association is down")
 // (TS 29.171 6.3.2). It returns once the E-SMLC has acknowledged, on each
 // association that is up. Emergency positionings start again; others fail.
 func (m *Module) ResetESMLC(ctx context.Context, id uint8) error {
-	s, target := m.esmlcs, m.esmlcs.servers[id]
-	if target == nil {
+	if !m.peers.Load().hasESMLC(id) {
 		return fmt.Errorf("lcs: E-SMLC %d is not configured", id)
 	}
+	s, target := m.esmlcs, m.esmlcs.servers[id]
 	attempts, acknowledged := m.config.Links.ResetAttempts, map[*esmlc.Link]bool{}
 	for range attempts {
 		links := s.pool.Links(id)

@@ -10,10 +10,10 @@ import (
 // route names one way to a GMLC: its own link, or a relay.
 func (g *GMLC) route(peer string) string { return g.Host + " by " + peer }
 
-func (c *Config) routes() (routes []string) {
-	for i := range c.GMLCs {
-		for _, peer := range c.GMLCs[i].peers() {
-			routes = append(routes, c.GMLCs[i].route(peer))
+func (p *peers) routes() (routes []string) {
+	for _, gmlc := range p.gmlcs {
+		for _, peer := range gmlc.peers() {
+			routes = append(routes, gmlc.route(peer))
 		}
 	}
 	return routes

@@ -90,11 +90,12 @@ func withoutStandIn(lrr *slg.LocationReportRequest) *slg.LocationReportRequest {
 
 // requester names the GMLC whose request an event report's stand-in stands for, if any.
 // No other GMLC could pass the report on to it.
-func (c *Config) requester(report *location.Report) string {
+func (m *Module) requester(report *location.Report) string {
 	if s, ok := standInOf(report); ok {
-		for i := range c.GMLCs {
-			if c.GMLCs[i].digest() == [4]byte(s[standInRequester:]) {
-				return c.GMLCs[i].Host
+		gmlcs := m.peers.Load().gmlcs
+		for i := range gmlcs {
+			if gmlcs[i].digest() == [4]byte(s[standInRequester:]) {
+				return gmlcs[i].Host
 			}
 		}
 	}

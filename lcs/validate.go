@@ -14,13 +14,14 @@ import (
 )
 
 // Validate implements front.End. The links and the engine check their own settings.
-func (n network) Validate() error {
-	c := &n.config
+func (n network) Validate() error { return n.config.validate(n.host) }
+
+func (c *Config) validate(host mmeadapter.Host) error {
 	problems := []error{engine.NoNegatives("Links", reflect.ValueOf(c.Links))}
 	if (c.OriginHost == "" || c.OriginRealm == "") && (len(c.GMLCs) > 0 || !c.mayLackGMLC()) {
 		problems = append(problems, errors.New("OriginHost and OriginRealm are required"))
 	}
-	if _, can := n.host.(mmeadapter.CellRefresher); c.RefreshCell && !can {
+	if _, can := host.(mmeadapter.CellRefresher); c.RefreshCell && !can {
 		problems = append(problems, errors.New("RefreshCell needs a host that implements mmeadapter.CellRefresher"))
 	}
 	for i, relay := range c.Relays {

@@ -86,11 +86,11 @@ func newServer(path string) *Server {
 // meanwhile. After an error, the table is as it was. A server from New has no file, so
 // Reload leaves it as it is.
 func (s *Server) Reload() error {
+	s.replacing.Lock()
+	defer s.replacing.Unlock()
 	if s.path == "" {
 		return nil
 	}
-	s.replacing.Lock()
-	defer s.replacing.Unlock()
 	file, err := os.Open(s.path)
 	if err != nil {
 		return err
@@ -118,6 +118,18 @@ func (s *Server) Set(cells []Cell) error {
 		s.table.Store(made)
 	}
 	return err
+}
+
+// Replace takes over the table of another server and the file that it came from, so
+// that a table can be read and checked long before it is put to use.
+func (s *Server) Replace(other *Server) {
+	other.replacing.Lock()
+	path, read := other.path, other.table.Load()
+	other.replacing.Unlock()
+	s.replacing.Lock()
+	defer s.replacing.Unlock()
+	s.path = path
+	s.table.Store(read)
 }
 
 // Warnings says what was left out when the table in use was read, and why.

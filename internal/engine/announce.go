@@ -25,7 +25,7 @@ func (e *Engine) postCall(snapshot mmeadapter.UE, event mmeadapter.Event) {
 		e.Count("event-after-close", "")
 		return
 	}
-	rules := &e.config.Machine.Emergency
+	rules := &e.machine().Emergency
 	call, repeated := e.callers.Add(ue, &snapshot)
 	// A positioning starts with a look-up, which names the caller with no delay.
 	positionsAfresh := starts && (started.Bearer || !rules.OnBearer) && !repeated && !e.callers.HasOrphans()

@@ -17,14 +17,14 @@ func (e *Engine) chooseGMLC(report location.Report) string {
 	}
 	if choose := e.config.ChooseGMLC; choose != nil {
 		if name := hostcall.Consult(context.Background(), e.gmlcChoice, "", func(context.Context) string { return choose(report) }); name != "" {
-			if gmlc := e.config.GMLCs.Find(name); gmlc != nil {
+			if gmlc := e.gmlcs().Find(name); gmlc != nil {
 				return gmlc.Name
 			}
 			e.Count("unknown-gmlc-chosen", "")
 			e.noisy.Warn().Str("gmlc", name).Msg("the host chose a GMLC that is not configured; the configured one is used")
 		}
 	}
-	return e.config.GMLCs.Best(&report)
+	return e.gmlcs().Best(&report)
 }
 
 // finished counts a procedure, and gives the host its record.

@@ -67,7 +67,10 @@ type Engine struct {
 	Reports  *reporting.Keeper
 	Traces   trace.Set
 
+	// config is as New got it. Its Machine and GMLCs are superseded by live.
 	config Config
+	live   atomic.Pointer[settings]
+	debts  gmlcs.Debts
 	limits ops.Limits
 	noisy  zerolog.Logger
 	failed zerolog.Logger
@@ -100,6 +103,7 @@ type Engine struct {
 
 	records, failures *hostcall.Notices
 	gmlcChoice        *hostcall.Callback
+	handoverPolicy    *hostcall.Callback
 }
 
 // New checks config and returns a running engine.
@@ -107,36 +111,19 @@ func New(config Config) (*Engine, error) {
 	if err := config.validate(); err != nil {
 		return nil, err
 	}
-	if len(config.GMLCs) == 0 {
-		config.Machine.Emergency.ReportLateFix = true // it is off only for GMLCs that cannot take it
-		if config.OnEmergencyReport == nil {
-			config.Logger.Warn().Msg("there is no GMLC and the host takes no reports, so emergency calls are reported to nobody")
-		}
-	}
 	limits := config.Limits.WithDefaults()
 	e := &Engine{config: config, limits: limits, noisy: logs.Throttled(config.Logger), schedule: schedule.New((*UE).wake)}
 	e.failed = logs.Throttled(config.Logger)
-	e.callers.Rules, e.lastKnown.Capacity = &e.config.Machine.Emergency, limits.LastKnown
+	e.lastKnown.Capacity = limits.LastKnown
 	e.orders.PerUE, e.orders.UEs = limits.DeferredPerUE, limits.Deferred
 	e.Calls = hostcall.Guard{Deadline: limits.HostCall, LaneDepth: limits.RelayedPerUE, Goroutines: &e.goroutines, Counters: &e.Counters, Log: e.noisy}
 	e.records, e.failures = e.Calls.NewNotices("record"), e.Calls.NewNotices("report-failure")
-	e.gmlcChoice = e.Calls.NewDecision("choose-gmlc")
+	e.gmlcChoice, e.handoverPolicy = e.Calls.NewDecision("choose-gmlc"), e.Calls.NewDecision("handover-policy")
+	e.putInForce(e.newSettings(&config))
 	e.Reports = reporting.New(reporting.Config{
-		Sender: config.Network, GMLCs: config.GMLCs, Limits: &e.limits, LateFixes: config.Machine.Emergency.ReportLateFix,
+		Sender: config.Network, GMLCs: e.gmlcs, Limits: &e.limits, LateFixes: e.machine().Emergency.ReportLateFix,
 		ToHost: config.OnEmergencyReport, Calls: &e.Calls, OnFailure: e.reportFailed, Counters: &e.Counters, Log: config.Logger, Noisy: e.noisy,
 	})
-
-	machine := &e.config.Machine
-	machine.Timers, machine.RequestsPerUE = machine.Timers.WithDefaults(), e.limits.RequestsPerUE
-	machine.DeferredPerUE, machine.OriginatingPerMinute = e.limits.DeferredPerUE, e.limits.OriginatingPerMinute
-	machine.ChooseGMLC, machine.KeepCalls = e.chooseGMLC, config.Store != nil
-	machine.KeepRequests = machine.KeepCalls
-	if policy := machine.Emergency.ReportHandover; policy != nil {
-		callback := e.Calls.NewDecision("handover-policy")
-		machine.Emergency.ReportHandover = func(h fsm.Handover) bool {
-			return hostcall.Consult(context.Background(), callback, h.Default, func(context.Context) bool { return policy(h) })
-		}
-	}
 	return e, nil
 }
 

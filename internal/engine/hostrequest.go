@@ -13,7 +13,7 @@ import (
 // not mean "allowed", as it does on the wire (TS 29.172 6.2.2): the user is asked.
 func (e *Engine) RequestOfHost(request location.Request, responder Responder) {
 	request.Client.Type = cmp.Or(request.Client.Type, location.ClientValueAdded)
-	if !e.config.Machine.Privacy.RefuseWithoutIndicator {
+	if !e.machine().Privacy.RefuseWithoutIndicator {
 		request.Privacy.NonSession = cmp.Or(request.Privacy.NonSession, location.PrivacyVerifyRefuseOnSilence)
 	}
 	if err := validateRequest(&request); err != nil {

@@ -28,6 +28,7 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time, batch *reporting.Batch) 
 		if r := &effect.Report; r.Event == location.DeferredResponse && r.Termination != location.NotTerminated {
 			e.orders.End(ue.handle, r.Reference, r.HomeGMLC)
 		}
+		ue.owe(effect.GMLC)
 		batch.Report(ue, &effect)
 	case fsm.CancelReport:
 		e.Reports.Cancel(ue, effect.ID)

@@ -33,7 +33,7 @@ type search struct {
 // responder gets exactly one answer.
 func (e *Engine) Request(gmlc string, request *location.Request, responder Responder) {
 	now := time.Now()
-	if asker := e.config.GMLCs.Find(gmlc); asker == nil || !asker.Permits(request.Client.Type) {
+	if asker := e.gmlcs().Find(gmlc); asker == nil || !asker.Permits(request.Client.Type) {
 		e.refuse(gmlc, request, responder, now, location.UnauthorizedNetwork, "the GMLC may not use this client type")
 		return
 	}
@@ -54,6 +54,7 @@ func (e *Engine) admit(gmlc string, request *location.Request, responder Respond
 		return
 	}
 	e.unsettled.Add(1)
+	e.debts.Add(gmlc, 1)
 	s := e.reuse.searches.get()
 	s.engine, s.responder, s.place, s.started = e, responder, place, now
 	s.event = fsm.Requested{ID: fsm.RequestID(e.lastRequest.Add(1)), GMLC: gmlc, Request: *request}
@@ -80,6 +81,7 @@ func (s *search) finish(inTime bool, err error) {
 		// goroutines that a stuck host can hold.
 		s.engine.admitted.Leave(s.place.Class)
 		s.engine.admitted.EndSearch(s.place)
+		s.engine.debts.Add(s.event.GMLC, -1)
 	}
 	if s.turn != nil {
 		s.turn.run(s.input)

@@ -38,6 +38,7 @@ func (ue *UE) adopt(orphans []journal.Call, snapshot *mmeadapter.UE, resumed boo
 	}
 	if own != nil {
 		ue.callKey = own.Key
+		ue.owe(own.GMLC)
 		ue.Step(fsm.Resumed{Call: fsm.Call(own.CallState), UE: *snapshot})
 	}
 }
@@ -45,8 +46,9 @@ func (ue *UE) adopt(orphans []journal.Call, snapshot *mmeadapter.UE, resumed boo
 // abandon ends a stored call, in one step of a machine of its own: that of the UE
 // whose turn it is may be busy with another call.
 func (e *Engine) abandon(call *journal.Call) {
-	stranger := UE{engine: e, room: &room{machine: *fsm.New(&e.config.Machine)}, callKey: call.Key}
+	stranger := UE{engine: e, room: &room{machine: *fsm.New(e.machine())}, callKey: call.Key}
 	stranger.Step(fsm.Abandoned{Call: fsm.Call(call.CallState)})
+	stranger.payDebts()
 }
 
 // abandonOrphans releases the calls that the host has not reclaimed. Each takes a

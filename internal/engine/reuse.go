@@ -20,6 +20,9 @@ type room struct {
 	machine  fsm.Machine
 	ticket   [1]ticket
 	deadline [1]deadline
+	// creditors are the GMLCs that the UE has had work for.
+	creditors []string
+	creditor  [1]string
 }
 
 // pool hands out only zero values, so nothing of one request reaches another.

@@ -20,7 +20,7 @@ type Silence struct {
 // until leave reports that the matter is settled: the server was left, or has spoken.
 // leave must not call Stop.
 func (e *Engine) WatchSilence(order *fsm.Order, leave func() (settled bool)) *Silence {
-	if order.Client != location.ClientEmergency && e.config.Machine.CellEstimate == nil {
+	if order.Client != location.ClientEmergency && e.machine().CellEstimate == nil {
 		return nil
 	}
 	s, patience := new(Silence), e.patience(order)
@@ -39,9 +39,9 @@ func (e *Engine) WatchSilence(order *fsm.Order, leave func() (settled bool)) *Si
 // patience leaves the next server the greater part of T3x01, which does not start
 // again for it.
 func (e *Engine) patience(order *fsm.Order) time.Duration {
-	t3x01 := e.config.Machine.Timers.DelayTolerant
+	t3x01 := e.machine().Timers.DelayTolerant
 	if order.QoS.ResponseTime == location.LowDelay {
-		t3x01 = e.config.Machine.Timers.LowDelay
+		t3x01 = e.machine().Timers.LowDelay
 	}
 	return min(e.limits.ServerSilence, t3x01/5*2)
 }

@@ -10,6 +10,8 @@ import (
 
 // Step applies an event and carries out its effects. Call it in the UE's turn.
 func (ue *UE) Step(event fsm.Event) {
+	live := ue.engine.live.Load()
+	ue.machine.Configure(&live.machine)
 	switch e := event.(type) {
 	case fsm.Positioned:
 		ue.closeTransaction(e.ID)
@@ -23,6 +25,9 @@ func (ue *UE) Step(event fsm.Event) {
 			event = e
 		}
 	case fsm.Invoked:
+		for i := range live.gmlcs {
+			ue.owe(live.gmlcs[i].Name) // the machine chooses one now, and reports later
+		}
 		e.EstimatesOrdered = ue.engine.orders.Has(ue.handle, e.Request.Reference, e.Request.HomeGMLC)
 		event = e
 	}

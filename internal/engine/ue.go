@@ -116,6 +116,8 @@ func (ue *UE) run(first input) {
 		if s := in.search; s != nil {
 			ue.tickets = append(ue.tickets, ticket{s.event.ID, s.event.GMLC, s.responder, s.place.Class})
 			ue.engine.admitted.EndSearch(s.place)
+			ue.owe(s.event.GMLC)
+			ue.engine.debts.Add(s.event.GMLC, -1)
 		}
 		if in.task != nil {
 			in.task(ue)

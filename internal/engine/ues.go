@@ -22,7 +22,7 @@ func (e *Engine) obtain(handle mmeadapter.Handle) *UE {
 func (e *Engine) newUE(handle mmeadapter.Handle) *UE {
 	e.unsettled.Add(1)
 	r := e.reuse.rooms.get()
-	r.machine = *fsm.New(&e.config.Machine)
+	r.machine = *fsm.New(e.machine())
 	return &UE{engine: e, handle: handle, room: r, tickets: r.ticket[:0], alarm: alarm{timers: r.deadline[:0]}}
 }
 
@@ -43,6 +43,7 @@ func (e *Engine) remove(ue *UE) {
 	if ue.originating {
 		e.originating--
 	}
+	ue.payDebts()
 	e.reuse.rooms.put(ue.room)
 	ue.room, ue.tickets, ue.alarm.timers, ue.last, ue.removed = nil, nil, nil, nil, true
 }

@@ -29,10 +29,19 @@ type condition struct {
 // NewHealth starts with the configured routes, all of them healthy.
 func NewHealth(routes []string) *Health {
 	h := &Health{routes: map[string]condition{}}
-	for _, route := range routes {
-		h.routes[route] = condition{configured: true, since: time.Now()}
-	}
+	h.Add(routes)
 	return h
+}
+
+// Add takes the routes of a new configuration, and keeps what is known of each.
+func (h *Health) Add(routes []string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for _, route := range routes {
+		if !h.routes[route].configured {
+			h.routes[route] = condition{configured: true, since: time.Now()}
+		}
+	}
 }
 
 // Note takes nil for a peer that did its work, whatever came of that.

@@ -19,7 +19,7 @@ type UE interface{ Handle() mmeadapter.Handle }
 
 // Index is kept as events are posted, and so in the host's order.
 type Index struct {
-	// Rules say what a GMLC is told of a caller.
+	// Rules say what a GMLC is told of a caller. They change under the lock of posting.
 	Rules *fsm.Emergency
 
 	mu       sync.Mutex
@@ -43,7 +43,9 @@ type Call struct {
 	// the GMLC is told.
 	given, identity location.Identity
 	unauthenticated bool
-	links           [3]link
+	// rules are those of its start, which its machine keeps too.
+	rules *fsm.Emergency
+	links [3]link
 }
 
 // Handle returns the host's name for the caller.
@@ -74,8 +76,11 @@ func (c *Index) Add(ue UE, snapshot *mmeadapter.UE) (added *Call, repeated bool)
 		snapshot = &mmeadapter.UE{Identity: old.given, Unauthenticated: old.unauthenticated}
 	}
 	c.posts++
-	added = &Call{ue: ue, posted: c.posts}
-	added.learn(snapshot, c.Rules)
+	added = &Call{ue: ue, posted: c.posts, rules: c.Rules}
+	if old != nil {
+		added.rules = old.rules
+	}
+	added.learn(snapshot)
 	c.link(added)
 	return added, old != nil
 }
@@ -88,11 +93,11 @@ func (c *Index) Name(call *Call, snapshot *mmeadapter.UE) {
 		c.unlink(call.ue.Handle())
 		defer c.link(call)
 	}
-	call.learn(snapshot, c.Rules)
+	call.learn(snapshot)
 }
 
-func (call *Call) learn(snapshot *mmeadapter.UE, rules *fsm.Emergency) {
-	call.given, call.unauthenticated, call.identity = snapshot.Identity, snapshot.Unauthenticated, rules.CallerIdentity(snapshot)
+func (call *Call) learn(snapshot *mmeadapter.UE) {
+	call.given, call.unauthenticated, call.identity = snapshot.Identity, snapshot.Unauthenticated, call.rules.CallerIdentity(snapshot)
 }
 
 // Unnamed returns the UE's call, if nothing is known of it but the handle.

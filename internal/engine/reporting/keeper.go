@@ -33,7 +33,8 @@ type Sender interface {
 // Config configures a Keeper.
 type Config struct {
 	Sender Sender
-	GMLCs  gmlcs.List
+	// GMLCs returns those that are configured now.
+	GMLCs  func() gmlcs.List
 	Limits *ops.Limits
 	// LateFixes is outbox.Config.LateFixes.
 	LateFixes bool
@@ -59,6 +60,7 @@ type Keeper struct {
 	receipts    receipts
 	requests    requests
 	overflow    overflow
+	heirs       heirs
 	lostAtClose atomic.Int64
 }
 
@@ -91,7 +93,7 @@ func (k *Keeper) send(ctx context.Context, entry *outbox.Entry) error {
 		return err
 	}
 	identified := entry.SessionID != ""
-	err := k.sendFitted(ctx, entry)
+	err := k.sendOrDivert(ctx, entry)
 	if identified && entry.SessionID == "" && k.journal.Has(entry.Sequence) {
 		// The next attempt is a new request. A copy sent after a restart must
 		// have its ids, or the GMLC could not tell it for a duplicate.
@@ -108,6 +110,7 @@ func (k *Keeper) done(entry *outbox.Entry, err error) {
 		return
 	}
 	event, closed := entry.Report.Event, errors.Is(err, outbox.ErrClosed)
+	k.heirs.settle(entry)
 	k.receipts.settle(entry.Sequence, err == nil)
 	if !closed {
 		k.journal.Apply(ops.Change{Key: entry.Sequence})

@@ -47,11 +47,11 @@ func (k *Keeper) configuredGMLC(name string, report *location.Report) string {
 	if name == location.OwnHost && k.ToHost != nil {
 		return name // a GMLC that was added since must not get the end of a call alone
 	}
-	if gmlc := k.GMLCs.Find(name); gmlc != nil {
+	if gmlc := k.GMLCs().Find(name); gmlc != nil {
 		return gmlc.Name
 	}
 	if report.Event.IsEmergency() {
-		return k.GMLCs.Best(report)
+		return k.GMLCs().Best(report)
 	}
 	return name
 }

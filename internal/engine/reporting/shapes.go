@@ -24,7 +24,7 @@ var errNoShape = errors.New("the estimate fits none of the GMLC's Shapes")
 // The entry keeps the whole report, for the store and for OnReportFailure.
 func (k *Keeper) sendFitted(ctx context.Context, entry *outbox.Entry) error {
 	var shapes location.ShapeSet
-	if gmlc := k.GMLCs.Find(entry.GMLC); gmlc != nil {
+	if gmlc := k.GMLCs().Find(entry.GMLC); gmlc != nil {
 		shapes = gmlc.Shapes
 	}
 	whole := entry.Report

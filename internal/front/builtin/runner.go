@@ -3,6 +3,7 @@ package builtin
 import (
 	"errors"
 	"reflect"
+	"sync/atomic"
 	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
@@ -23,8 +24,8 @@ const (
 
 // Runner puts a Server behind a front end's engine. A nil one is no server.
 type Runner struct {
-	locator Locator
-	engine  *front.Engine
+	server atomic.Pointer[Server]
+	engine *front.Engine
 	// code gives a result the Positioning Data of the front end's generation.
 	code    func(Result) location.Fix
 	unknown unknownCells
@@ -36,24 +37,45 @@ func NewRunner(server Server, e *front.Engine, config *engine.Config, code func(
 	if server == nil {
 		return nil, nil
 	}
+	r := &Runner{engine: e, code: code}
+	commit, err := r.Prepare(server, config)
+	if err != nil {
+		return nil, err
+	}
+	commit()
+	return r, nil
+}
+
+// Prepare checks the server of a new configuration, and tells config of it. commit sends
+// new positionings there, and logs the warnings of a table that is new.
+func (r *Runner) Prepare(server Server, config *engine.Config) (commit func(), err error) {
+	if (r == nil) != (server == nil) {
+		return nil, errors.New("Cells cannot be added or taken away without a restart") //nolint:staticcheck // it names a field
+	}
+	if r == nil {
+		return func() {}, nil
+	}
 	if value := reflect.ValueOf(server); value.Kind() == reflect.Pointer && value.IsNil() || Unseal(server) == nil {
 		return nil, errors.New("Cells must come from smlc.Open or smlc.New; leave it unset for no built-in server") //nolint:staticcheck // it names a field
 	}
-	r := &Runner{locator: Unseal(server), engine: e, code: code}
 	config.Machine.CellEstimate = func(cell location.Cell) location.Fix {
-		result, _ := r.locator.Cell(cell)
-		return code(result)
+		result, _ := r.locator().Cell(cell)
+		return r.code(result)
 	}
 	if emergency := &config.Machine.Emergency; emergency.ReportWithin == 0 && !emergency.AwaitFix {
 		emergency.ReportWithin = ReportWithin
 	}
-	if table, ok := server.(interface{ Warnings() []string }); ok {
-		for _, warning := range table.Warnings() {
-			config.Logger.Warn().Str("warning", warning).Msg("a part of the cell table was not understood")
+	return func() {
+		old := r.server.Swap(&server)
+		if table, ok := server.(interface{ Warnings() []string }); ok && (old == nil || Unseal(*old) != Unseal(server)) {
+			for _, warning := range table.Warnings() {
+				config.Logger.Warn().Str("warning", warning).Msg("a part of the cell table was not understood")
+			}
 		}
-	}
-	return r, nil
+	}, nil
 }
+
+func (r *Runner) locator() Locator { return Unseal(*r.server.Load()) }
 
 // Serves reports whether the server takes such an order. It has no assistance data.
 func (r *Runner) Serves(order *fsm.Order) bool { return r != nil && !order.Assistance }
@@ -73,7 +95,7 @@ func (r *Runner) Covers(start *fsm.StartPositioning) bool {
 }
 
 func (r *Runner) knows(cell location.Cell) bool {
-	_, known := r.locator.Cell(cell)
+	_, known := r.locator().Cell(cell)
 	return known
 }
 

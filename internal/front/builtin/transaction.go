@@ -49,7 +49,7 @@ func (r *Runner) Position(ue *engine.UE, start *fsm.StartPositioning, route Rout
 	}
 	t.cells.Store(&[]location.Cell{start.UE.Cell})
 	within := start.Within - min(start.Within/10, maxMargin)
-	t.session = r.locator.Begin(Request{Order: start.Order, UE: start.UE, LPPa: lppa, Within: within}, link{t})
+	t.session = r.locator().Begin(Request{Order: start.Order, UE: start.UE, LPPa: lppa, Within: within}, link{t})
 	return t
 }
 

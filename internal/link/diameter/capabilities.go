@@ -127,6 +127,12 @@ func (l *link) readCapabilities(h avp.Header, body []byte) (baseMessage, *fault)
 		return m, f
 	}
 	secure, names := l.certifiedNames()
+	// A reload during the handshake either finds the link greeted, or is seen here.
+	if l.greeted.Store(true); secure && l.node.tls.Load() != l.node.config.Transport.TLS {
+		if err := l.recheck(); err != nil {
+			return m, &fault{result: avp.UnknownPeer, reason: RefusedCertificate, detail: "the certificate is no longer trusted"}
+		}
+	}
 	switch {
 	case secure && !slices.ContainsFunc(names, func(name string) bool { return sameIdentity(name, m.host) }):
 		return m, &fault{result: avp.UnknownPeer, reason: RefusedCertificate, detail: "no verified certificate names the Origin-Host"}

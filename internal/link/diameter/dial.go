@@ -13,27 +13,30 @@ import (
 // drops each connection is not dialled in a tight loop.
 const stableAfter = time.Second
 
-// maintain keeps a link to one configured peer until the node closes.
-func (n *Node) maintain(p *peer) {
+// maintain keeps a link to one configured peer until ctx ends.
+func (n *Node) maintain(ctx context.Context, p *peer, urls []transport.URL) {
 	var delay backoff.Backoff
 	for next := 0; ; {
 		began := n.now()
 		l := n.openLink(p)
 		if l != nil {
-			<-l.ctx.Done() // the peer has connected to us
+			select { // the peer has connected to us, or the link is from before a reload
+			case <-l.ctx.Done():
+			case <-ctx.Done():
+			}
 		} else {
-			l = n.dial(p, p.urls[next])
+			l = n.dial(ctx, p, urls[next])
 		}
 		switch {
 		case l == nil || !l.isOpen():
-			next = (next + 1) % len(p.urls)
+			next = (next + 1) % len(urls)
 		case l.unwelcome.Load():
 			// RFC 6733 5.4.3 would have us stay away, but reports must get through: return at the slowest pace.
 			delay = backoff.Backoff{Min: backoff.DefaultMax}
 		case n.now()-began >= stableAfter:
 			delay = backoff.Backoff{}
 		}
-		if delay.Wait(n.ctx) != nil {
+		if delay.Wait(ctx) != nil {
 			return
 		}
 	}
@@ -46,9 +49,11 @@ func (n *Node) openLink(p *peer) *link {
 }
 
 // dial makes one connection and serves it to its end. It returns nil if none was made.
-func (n *Node) dial(p *peer, url transport.URL) *link {
-	ctx, cancel := context.WithTimeout(n.ctx, n.config.CapabilitiesTimeout)
-	conn, err := transport.DialPeer(ctx, url, p.Host, n.config.Transport)
+func (n *Node) dial(wanted context.Context, p *peer, url transport.URL) *link {
+	options := n.config.Transport
+	options.TLS = n.tls.Load()
+	ctx, cancel := context.WithTimeout(wanted, n.config.CapabilitiesTimeout)
+	conn, err := transport.DialPeer(ctx, url, p.Host, options)
 	cancel()
 	if err != nil {
 		n.dialFailed(p, url, err)
@@ -56,7 +61,7 @@ func (n *Node) dial(p *peer, url transport.URL) *link {
 	}
 	l := n.newLink(conn, url, true)
 	l.peer.Store(p)
-	if !n.beginAttempt(p, l) {
+	if !n.beginAttempt(wanted, p, l) {
 		l.close(errElection)
 		_ = conn.Close() // always nil
 		return nil
@@ -69,10 +74,10 @@ func (n *Node) dial(p *peer, url transport.URL) *link {
 }
 
 // beginAttempt reports whether the new connection is still wanted.
-func (n *Node) beginAttempt(p *peer, l *link) bool {
+func (n *Node) beginAttempt(wanted context.Context, p *peer, l *link) bool {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if p.link != nil || n.closing.Load() {
+	if p.link != nil || wanted.Err() != nil {
 		return false
 	}
 	p.attempt, n.links[l] = l, struct{}{}
@@ -83,7 +88,7 @@ func (n *Node) beginAttempt(p *peer, l *link) bool {
 func (n *Node) dialFailed(p *peer, url transport.URL, err error) {
 	cause := clip(err.Error())
 	n.mu.Lock()
-	news := p.link == nil && p.lastError != cause && !n.closing.Load()
+	news := p.link == nil && p.lastError != cause && !n.closing.Load() && p.endDialling != nil
 	if news {
 		p.lastError = cause
 	}

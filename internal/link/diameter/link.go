@@ -21,6 +21,8 @@ type link struct {
 	node    *Node
 	conn    *transport.Conn
 	address string
+	url     string
+	began   time.Time
 	dialled bool
 	secure  bool
 
@@ -37,6 +39,9 @@ type link struct {
 	heard          atomic.Int64  // Node.now at the last one
 	hopByHop       atomic.Uint32
 	watchdogsOwed  atomic.Int32
+	unanswered     atomic.Int64 // requests from the peer
+	full           atomic.Bool  // it drains, and takes no more requests
+	greeted        atomic.Bool  // its CER or CEA has come, so any handshake is over
 	suspect        atomic.Bool
 	leaving        atomic.Bool // a DPR went one way or the other
 	sentDisconnect atomic.Bool
@@ -54,7 +59,7 @@ type link struct {
 
 func (n *Node) newLink(conn *transport.Conn, url transport.URL, dialled bool) *link {
 	l := &link{
-		node: n, conn: conn, dialled: dialled, secure: url.Scheme == transport.TLS,
+		node: n, conn: conn, url: url.String(), began: time.Now(), dialled: dialled, secure: url.Scheme == transport.TLS,
 		opened: make(chan struct{}), pending: make(map[uint32]pendingRequest),
 	}
 	if address := conn.RemoteAddr(); address != nil {

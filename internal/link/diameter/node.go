@@ -20,7 +20,7 @@ type Node struct {
 	created    time.Time
 	ids        identifiers
 	listeners  []*transport.Listener
-	configured []*peer
+	tls        atomic.Pointer[tls.Config] // supersedes config.Transport.TLS
 	duplicates duplicates
 	logBudget  logBudget
 
@@ -32,6 +32,8 @@ type Node struct {
 	mu         sync.RWMutex
 	started    bool
 	peers      map[string]*peer // by folded host
+	configured []*peer
+	draining   map[string]*link // by folded host: the link of a peer that was removed or has moved
 	guests     int
 	links      map[*link]struct{}
 	strangers  []*link // accepted and not yet open, oldest first
@@ -46,11 +48,17 @@ func New(config Config) (*Node, error) {
 	}
 	n := &Node{config: config.withDefaults(), created: time.Now(), peers: make(map[string]*peer), links: make(map[*link]struct{})}
 	n.config.Transport.Protocol = transport.Diameter
+	n.draining = make(map[string]*link)
+	n.tls.Store(config.Transport.TLS)
 	n.ids.seed(n.created)
 	n.duplicates.limits = n.config.Duplicates
-	for _, p := range config.Peers {
-		if err := n.addPeer(p); err != nil {
-			return nil, fmt.Errorf("diameter: peer %q: %w", p.Host, err)
+	for _, given := range config.Peers {
+		p, err := n.newPeer(given)
+		if err != nil {
+			return nil, fmt.Errorf("diameter: peer %q: %w", given.Host, err)
+		}
+		if n.configured = append(n.configured, p); p.Host != "" {
+			n.peers[fold(p.Host)] = p
 		}
 	}
 	for _, url := range config.Listen {
@@ -62,23 +70,19 @@ func New(config Config) (*Node, error) {
 	return n, nil
 }
 
-func (n *Node) addPeer(config Peer) error {
+func (n *Node) newPeer(config Peer) (*peer, error) {
 	p := &peer{Peer: config}
 	for _, text := range config.URLs {
 		url, err := n.parseURL(text)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if err := transport.CheckDial(url, n.config.Transport); err != nil {
-			return err
+			return nil, err
 		}
 		p.urls = append(p.urls, url)
 	}
-	n.configured = append(n.configured, p)
-	if p.Host != "" {
-		n.peers[fold(p.Host)] = p
-	}
-	return nil
+	return p, nil
 }
 
 // parseURL warns of the default port of tls://, which stays as RFC 6733 printed it so that no URL changes its meaning.
@@ -97,13 +101,7 @@ func (n *Node) listen(text string) error {
 		return err
 	}
 	options := n.config.Transport
-	if options.TLS != nil {
-		options.TLS = options.TLS.Clone()
-		options.TLS.ClientAuth = tls.RequireAndVerifyClientCert
-		if options.TLS.ClientCAs == nil {
-			options.TLS.ClientCAs = options.TLS.RootCAs
-		}
-	}
+	options.TLS = forListening(options.TLS)
 	listener, err := transport.Listen(url, options)
 	if err != nil {
 		return err
@@ -124,9 +122,7 @@ func (n *Node) Start() {
 		n.running.Go(func() { n.accept(listener) })
 	}
 	for _, p := range n.configured {
-		if len(p.urls) > 0 {
-			n.running.Go(func() { n.maintain(p) })
-		}
+		n.startDialling(p)
 	}
 	n.running.Go(n.expireDuplicates)
 }

@@ -1,6 +1,7 @@
 package diameter
 
 import (
+	"context"
 	"errors"
 	"time"
 
@@ -8,18 +9,19 @@ import (
 	"github.com/mmelcs/mmelcs/internal/wire/avp"
 )
 
-// peer is an entry in the peer table. Its first three fields are fixed; the rest are guarded by Node.mu.
+// peer is an entry in the peer table. Host, Realm and guest are fixed; the rest is guarded by Node.mu.
 type peer struct {
 	Peer
 	urls  []transport.URL
 	guest bool // admitted by AcceptAnyPeer, and forgotten with its link
 
-	link      *link  // the open link
-	attempt   *link  // our own connection, while it awaits its CEA
-	alias     string // for a Peer with no Host: the folded identity that last answered
-	up        bool
-	since     time.Time
-	lastError string
+	endDialling context.CancelFunc // nil unless it is being dialled
+	link        *link              // the open link
+	attempt     *link              // our own connection, while it awaits its CEA
+	alias       string             // for a Peer with no Host: the folded identity that last answered
+	up          bool
+	since       time.Time
+	lastError   string
 }
 
 type peerEvent struct {
@@ -53,6 +55,10 @@ func (n *Node) usableLink(host string) *link {
 	defer n.mu.RUnlock()
 	if p := n.peers[key]; p != nil && p.up {
 		return p.link
+	}
+	// A peer that has moved may refuse a second connection until the first has drained.
+	if l := n.draining[key]; l != nil && l.usable() && !l.full.Load() {
+		return l
 	}
 	return nil
 }
@@ -111,6 +117,9 @@ func (n *Node) remove(l *link, why error) {
 	delete(n.links, l)
 	n.dropStranger(l)
 	if p := l.peer.Load(); p != nil {
+		if n.draining[fold(p.Host)] == l {
+			delete(n.draining, fold(p.Host))
+		}
 		if p.attempt == l {
 			p.attempt = nil
 		}

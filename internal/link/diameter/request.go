@@ -40,6 +40,7 @@ func (r *Request) Answer(message []byte, urgent bool) error {
 	if r.answered.Swap(true) {
 		return ErrAlreadyAnswered
 	}
+	defer r.link.unanswered.Add(-1)
 	answer := bytes.Clone(message)
 	binary.BigEndian.PutUint32(answer[hopByHopAt:], r.hopByHop)
 	binary.BigEndian.PutUint32(answer[endToEndAt:], r.endToEnd)
@@ -63,6 +64,12 @@ type routing struct {
 // serveApplication takes an SLg request to the handler, unless it is for another node or a duplicate.
 func (l *link) serveApplication(h avp.Header, body, message []byte) {
 	n := l.node
+	l.unanswered.Add(1)
+	defer l.unanswered.Add(-1)
+	if l.full.Load() {
+		l.reject(h, body, &faultDraining)
+		return
+	}
 	route, wellFormed := l.scan(h, body)
 	if f := n.checkDestination(route); f != nil && wellFormed {
 		l.reject(h, body, f)
@@ -86,6 +93,7 @@ func (l *link) serveApplication(h avp.Header, body, message []byte) {
 			return
 		}
 	}
+	l.unanswered.Add(1)
 	l.handle(&Request{Peer: l.host(), Message: message, link: l, memory: m, hopByHop: h.HopByHop, endToEnd: h.EndToEnd}, h, body)
 }
 

@@ -46,25 +46,34 @@ type Config struct {
 	OnMessage func(*Link, []byte)
 	// SelectExcept already offers the link in OnUp, and no longer does in OnDown.
 	OnUp, OnDown func(*Link)
+	// IfIdle calls then if nothing is under way on a link, and lets nothing begin meanwhile.
+	// Without it, a link that leaves the configuration closes at once.
+	IfIdle func(link *Link, then func())
 	// Tap sees each PDU that was queued or received, a request always before its
 	// response. It must not block, send, or keep the PDU.
 	Tap func(id uint8, sent bool, pdu []byte)
 }
 
-// server is a checked Server and its state.
+// settings are a checked Server. A removed one has no URLs and no associations.
+type settings struct {
+	urls         []transport.URL
+	associations int
+	weight       int
+	areas        map[location.TAI]bool
+	clients      []location.ClientType
+}
+
+// server is one E-SMLC and its state.
 type server struct {
-	id      uint8
-	urls    []transport.URL
-	weight  int
-	areas   map[location.TAI]bool
-	clients []location.ClientType
+	id uint8
 
 	// Guarded by Pool.mu.
-	links     []*Link // by slot; nil while down
-	inUse     []bool  // by URL: a slot is dialling it, or is connected to it
-	turn      int     // the slot that was last selected
-	credit    int     // for smooth weighted round robin
-	offer     *Link   // scratch space of SelectExcept, with rank
+	settings
+	links     []*Link   // by slot; nil while down
+	keepers   []*keeper // by slot; nil if it is free
+	turn      int       // the slot that was last selected
+	credit    int       // for smooth weighted round robin
+	offer     *Link     // scratch space of SelectExcept, with rank
 	rank      rank
 	connects  uint64
 	lastError error
@@ -95,14 +104,12 @@ func newServer(given Server, options transport.Options) (*server, error) {
 	if given.Associations < 0 || given.Associations > len(given.URLs) {
 		return nil, fmt.Errorf("its Associations %d is not between 0 and %d, the number of its URLs", given.Associations, len(given.URLs))
 	}
-	s := &server{
-		links:   make([]*Link, max(given.Associations, 1)),
-		inUse:   make([]bool, len(given.URLs)),
-		id:      given.ID,
-		weight:  cmp.Or(given.Weight, DefaultWeight),
-		areas:   make(map[location.TAI]bool, len(given.TrackingAreas)),
-		clients: slices.Clone(given.ClientTypes),
-	}
+	s := &server{id: given.ID, settings: settings{
+		associations: max(given.Associations, 1),
+		weight:       cmp.Or(given.Weight, DefaultWeight),
+		areas:        make(map[location.TAI]bool, len(given.TrackingAreas)),
+		clients:      slices.Clone(given.ClientTypes),
+	}}
 	for _, text := range given.URLs {
 		u, err := transport.ParseURL(text, transport.LCSAP)
 		if err != nil {

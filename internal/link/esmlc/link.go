@@ -2,6 +2,7 @@ package esmlc
 
 import (
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/mmelcs/mmelcs/internal/link/transport"
@@ -25,7 +26,8 @@ type Link struct {
 	url    string
 	since  time.Time
 
-	tapMu sync.Mutex // keeps a response from being tapped before its request
+	drained atomic.Bool // it was idle, and is being closed
+	tapMu   sync.Mutex  // keeps a response from being tapped before its request
 
 	// Guarded by Pool.mu.
 	timeouts     int
@@ -46,6 +48,9 @@ func (l *Link) Send(pdu []byte) error { return l.send((*transport.Conn).Send, pd
 func (l *Link) SendUrgent(pdu []byte) error { return l.send((*transport.Conn).SendUrgent, pdu) }
 
 func (l *Link) send(enqueue func(*transport.Conn, []byte) error, pdu []byte) error {
+	if l.drained.Load() {
+		return errDrained
+	}
 	tap := l.pool.config.Tap
 	if tap == nil {
 		return enqueue(l.conn, pdu)

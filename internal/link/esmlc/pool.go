@@ -25,8 +25,7 @@ const (
 
 // Pool is the set of E-SMLCs. Its methods are safe for concurrent use.
 type Pool struct {
-	config  Config
-	servers []*server
+	config Config
 
 	open       context.Context // ends on Close, under mu
 	markClosed context.CancelFunc
@@ -34,6 +33,9 @@ type Pool struct {
 
 	mu      sync.Mutex // no callback or I/O runs under it
 	started bool
+	servers []*server
+	// firstDials counts the keepers that have yet to end their first round.
+	firstDials int
 }
 
 // New checks config, including that the kernel has SCTP if a URL needs it. It dials
@@ -43,6 +45,9 @@ func New(config Config) (*Pool, error) {
 	servers, err := newServers(config)
 	if err != nil {
 		return nil, err
+	}
+	if config.IfIdle == nil {
+		config.IfIdle = func(_ *Link, then func()) { then() }
 	}
 	p := &Pool{config: config, servers: servers}
 	p.open, p.markClosed = context.WithCancel(context.Background())
@@ -59,51 +64,61 @@ func (p *Pool) Start() {
 	}
 	p.started = true
 	for _, s := range p.servers {
-		for slot := range s.links {
-			p.running.Go(func() { p.maintain(s, slot) })
-		}
+		p.fillSlots(s)
 	}
 }
 
-func (p *Pool) maintain(s *server, slot int) {
+func (p *Pool) maintain(ctx context.Context, s *server, slot int, k *keeper) {
+	defer k.stop()
 	var pause backoff.Backoff
 	for first := true; ; first = false {
-		if link, endpoint := p.connect(s, slot, first); link != nil {
+		link := p.connect(ctx, s, slot, k, first)
+		if first {
+			p.mu.Lock()
+			p.firstDials--
+			p.mu.Unlock()
+		}
+		if link != nil {
 			p.serve(link)
-			p.release(s, endpoint)
 			if time.Since(link.since) >= settled {
 				pause.Reset()
 			}
 		}
-		if pause.Wait(p.open) != nil {
-			return
+		if p.release(k) || pause.Wait(ctx) != nil {
+			break
 		}
 	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	s.keepers[slot] = nil
 }
 
-// connect tries once each URL that no other slot has, and returns the index of the
-// link's, which stays claimed. Only the first round of all is worth a warning: any
-// later outage began with one, when its link went down.
-func (p *Pool) connect(s *server, slot int, first bool) (link *Link, endpoint int) {
+// connect tries once each URL that no other slot has, and the link's stays claimed. Only
+// the first round of all is worth a warning: any later outage began with one, when its
+// link went down.
+func (p *Pool) connect(wanted context.Context, s *server, slot int, k *keeper, first bool) *Link {
+	p.mu.Lock()
+	urls := s.urls
+	p.mu.Unlock()
 	var failures error
-	for i, u := range s.urls {
-		if !p.claim(s, i) {
+	for _, u := range urls {
+		if !p.claim(s, k, u.String()) {
 			continue
 		}
-		ctx, cancel := context.WithTimeout(p.open, dialTimeout)
+		ctx, cancel := context.WithTimeout(wanted, dialTimeout)
 		conn, err := transport.Dial(ctx, u, p.config.Transport)
 		cancel()
 		if err == nil {
-			return p.publish(&Link{pool: p, server: s, slot: slot, conn: conn, url: u.String(), since: time.Now()}), i
+			return p.publish(wanted, &Link{pool: p, server: s, slot: slot, conn: conn, url: u.String(), since: time.Now()})
 		}
-		p.release(s, i)
+		p.release(k)
 		failures = errors.Join(failures, err)
-		if p.open.Err() != nil {
-			return nil, 0
+		if wanted.Err() != nil {
+			return nil
 		}
 	}
 	if failures == nil { // the other slots were trying them
-		return nil, 0
+		return nil
 	}
 	p.mu.Lock()
 	s.lastError = failures
@@ -113,28 +128,38 @@ func (p *Pool) connect(s *server, slot int, first bool) (link *Link, endpoint in
 		level = p.config.Logger.Warn
 	}
 	level().Uint8("esmlc", s.id).Err(failures).Msg("E-SMLC unreachable, retrying")
-	return nil, 0
+	return nil
 }
 
 // claim reserves one of a server's URLs, and reports whether it was free.
-func (p *Pool) claim(s *server, endpoint int) bool {
+func (p *Pool) claim(s *server, k *keeper, url string) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	free := !s.inUse[endpoint]
-	s.inUse[endpoint] = true
-	return free
+	free := s.listed(url)
+	for _, other := range s.keepers {
+		if other != nil && other.url == url {
+			free--
+		}
+	}
+	if free <= 0 || k.leaving {
+		return false
+	}
+	k.url = url
+	return true
 }
 
-func (p *Pool) release(s *server, endpoint int) {
+// release frees the keeper's URL, and reports whether the keeper is to end.
+func (p *Pool) release(k *keeper) (leaving bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	s.inUse[endpoint] = false
+	k.url = ""
+	return k.leaving
 }
 
-// publish offers link to SelectExcept, or closes it and returns nil if Close came first.
-func (p *Pool) publish(link *Link) *Link {
+// publish offers link to SelectExcept, or closes it and returns nil if it is no longer wanted.
+func (p *Pool) publish(wanted context.Context, link *Link) *Link {
 	p.mu.Lock()
-	closed := p.open.Err() != nil
+	closed := wanted.Err() != nil
 	if !closed {
 		link.server.links[link.slot], link.server.credit = link, 0
 		link.server.connects++
@@ -158,7 +183,9 @@ func (p *Pool) serve(link *Link) {
 	p.mu.Lock()
 	s.links[link.slot], s.lastError = nil, err
 	p.mu.Unlock()
-	if p.open.Err() == nil {
+	if link.drained.Load() {
+		p.config.Logger.Info().Uint8("esmlc", s.id).Str("url", link.url).Msg("E-SMLC link drained")
+	} else if p.open.Err() == nil {
 		p.config.Logger.Warn().Uint8("esmlc", s.id).Str("url", link.url).Err(err).Msg("E-SMLC link down")
 	}
 	if p.config.OnDown != nil {
@@ -181,7 +208,7 @@ func (p *Pool) Links(id uint8) []*Link {
 	defer p.mu.Unlock()
 	for _, s := range p.servers {
 		if s.id == id && p.open.Err() == nil {
-			return slices.Collect(s.up)
+			return slices.DeleteFunc(slices.Collect(s.up), func(l *Link) bool { return l.drained.Load() })
 		}
 	}
 	return nil
@@ -207,12 +234,13 @@ type Status struct {
 	LastError error     // why it is down; nil while up, and before the first attempt ends
 }
 
-// Status describes every server, in the order of Config.Servers.
+// Status describes every server, in the order of Config.Servers, and then
+// those that were removed and still drain.
 func (p *Pool) Status() []Status {
-	all := make([]Status, len(p.servers))
+	all := []Status{}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	for i, s := range p.servers {
+	for _, s := range p.servers {
 		status := Status{ID: s.id, Connects: s.connects, LastError: s.lastError}
 		for l := range s.up {
 			if !status.Up || l.since.Before(status.Since) {
@@ -222,7 +250,9 @@ func (p *Pool) Status() []Status {
 			status.Healthy = status.Healthy || l.healthy()
 			status.Queued += l.conn.Queued()
 		}
-		all[i] = status
+		if status.Up || s.associations > 0 {
+			all = append(all, status)
+		}
 	}
 	return all
 }

@@ -16,6 +16,7 @@ const (
 	rankListsArea
 	rankHealthy
 	rankNotAvoided
+	rankStays
 	rankServes
 )
 
@@ -74,8 +75,11 @@ func (p *Pool) SelectExcept(tai location.TAI, client location.ClientType, avoid 
 	return chosen.offer
 }
 
-// usable rules out a link that its writer found broken, before its reader notices.
-func (l *Link) usable() bool { return l != nil && l.conn.Err() == nil }
+// usable rules out a link that its writer found broken, before its reader notices. One
+// that drains stands in only while its successor may be about to come up.
+func (l *Link) usable() bool {
+	return l != nil && l.conn.Err() == nil && !l.drained.Load() && (!l.draining() || l.pool.firstDials > 0)
+}
 
 func (l *Link) fit(tai location.TAI, client location.ClientType, avoid *Link) rank {
 	s, r := l.server, rankUp
@@ -89,6 +93,9 @@ func (l *Link) fit(tai location.TAI, client location.ClientType, avoid *Link) ra
 		r |= rankNotAvoided
 	} else if avoid.slot != l.slot {
 		r |= rankOtherSlot
+	}
+	if !l.draining() {
+		r |= rankStays
 	}
 	if l.healthy() {
 		r |= rankHealthy

@@ -19,12 +19,14 @@ const lingerTimeout = 500 * time.Millisecond
 // Conn is one connection or association. Its methods are safe for concurrent use.
 // It owns one goroutine, the writer, which ends when the connection does.
 type Conn struct {
-	socket  net.Conn  // what messages are read from and written to
-	raw     net.Conn  // the same, or what lies under TLS
-	secure  *tls.Conn // nil without TLS
-	stream  bool      // the socket keeps no message boundaries
-	options Options
-	maxSend int
+	socket net.Conn  // what messages are read from and written to
+	raw    net.Conn  // the same, or what lies under TLS
+	secure *tls.Conn // nil without TLS
+	// securedHere is false for TLS that a supplied connection came with.
+	securedHere bool
+	stream      bool // the socket keeps no message boundaries
+	options     Options
+	maxSend     int
 
 	ready        chan struct{} // closed once the TLS handshake is over
 	handshakeErr error         // set before ready closes

@@ -54,10 +54,12 @@ func connect(ctx context.Context, u URL, serverName string, o Options) (*Conn, e
 	if err != nil {
 		return nil, fmt.Errorf("dial %s: %w", u, err)
 	}
-	if _, secured := socket.(*tls.Conn); u.Scheme == TLS && !secured {
+	_, secured := socket.(*tls.Conn)
+	if u.Scheme == TLS && !secured {
 		socket = tls.Client(socket, clientConfig(o.TLS, serverName))
 	}
 	c := newConn(socket, u.Scheme, o)
+	c.securedHere = !secured
 	select {
 	case <-c.ready:
 		err = c.handshakeErr

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -20,6 +21,7 @@ type Listener struct {
 	socket  net.Listener
 	url     URL
 	options Options
+	tls     atomic.Pointer[tls.Config]
 
 	open      context.Context // ends on Close
 	markShut  context.CancelFunc
@@ -40,6 +42,7 @@ func Listen(u URL, o Options) (*Listener, error) {
 		u.Port = portOf(socket.Addr())
 	}
 	l := &Listener{socket: socket, url: u, options: o}
+	l.SetTLS(o.TLS)
 	l.open, l.markShut = context.WithCancel(context.Background())
 	return l, nil
 }
@@ -105,14 +108,17 @@ func (l *Listener) Accept() (*Conn, error) {
 }
 
 func (l *Listener) adopt(socket net.Conn) (*Conn, error) {
-	if _, secured := socket.(*tls.Conn); l.url.Scheme == TLS && !secured {
-		if !hasCertificate(l.options.TLS) {
+	_, secured := socket.(*tls.Conn)
+	if config := l.tls.Load(); l.url.Scheme == TLS && !secured {
+		if !hasCertificate(config) {
 			_ = socket.Close()
 			return nil, fmt.Errorf("accept on %s: %w", l.url, errNoCertificate)
 		}
-		socket = tls.Server(socket, l.options.TLS)
+		socket = tls.Server(socket, config)
 	}
-	return newConn(socket, l.url.Scheme, l.options), nil
+	c := newConn(socket, l.url.Scheme, l.options)
+	c.securedHere = !secured
+	return c, nil
 }
 
 // passing reports whether an accept error leaves the listener usable (accept(2)).

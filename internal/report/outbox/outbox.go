@@ -94,6 +94,13 @@ func (o *Outbox) Wake(gmlc string) {
 	}
 }
 
+// ExpectLateFixes sets Config.LateFixes for the reports to come.
+func (o *Outbox) ExpectLateFixes() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.config.LateFixes = true
+}
+
 // Backlog describes the reports of one class that a GMLC has yet to acknowledge.
 type Backlog struct {
 	GMLC      string
