@@ -2,6 +2,8 @@ package doctest
 
 import (
 	"context"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -11,7 +13,18 @@ import (
 )
 
 func TestYAMLSnippetsStartAModule(t *testing.T) {
-	for _, snippet := range blocks(t, "yaml") {
+	snippets := blocks(t, "yaml")
+	// A snippet may name the table that the operator's page has its reader save.
+	folder := t.TempDir()
+	for _, table := range blocks(t, "csv") {
+		if table.page == "docs/operate.md" {
+			if err := os.WriteFile(filepath.Join(folder, "cells.csv"), []byte(table.text), 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	t.Chdir(folder)
+	for _, snippet := range snippets {
 		if !strings.Contains(snippet.text, "origin_host:") { // a part of a file
 			snippet.text += "origin_host: mme.lab.example\norigin_realm: lab.example\nlisten: tcp://127.0.0.1\n"
 		}
