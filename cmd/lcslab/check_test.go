@@ -78,7 +78,7 @@ func TestCheckWarnsAndRefuses(t *testing.T) {
 		file, want string
 		status     int
 	}{
-		{"", "warning: gmlcs is empty", 0},
+		{"", "warning: there is no GMLC", 0},
 		{"", "warning: with neither esmlcs nor cells", 0},
 		{"", "warning: without state_dir", 0},
 		{"state_dir: mme.yaml", "is not a folder", 0},

@@ -25,7 +25,6 @@ func Advise(settings lcsyaml.Settings) (warnings []string) {
 		}
 	}
 	c := &settings.Config
-	warn(len(c.GMLCs) == 0, "gmlcs is empty, so an emergency call is reported only if the MME takes the reports itself")
 	warn(len(c.ESMLCs) == 0 && c.Cells == nil, "with neither esmlcs nor cells, every positioning fails")
 	warn(len(c.ESMLCs) > 0 && reportWithin(c) == 0,
 		"without emergency.report_within, a slow E-SMLC can hold up an emergency report for %v or more", c.Timers.WithDefaults().DelayTolerant)
