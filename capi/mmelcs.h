@@ -664,6 +664,13 @@ int32_t mmelcs_complete(mmelcs_module module, const mmelcs_reply *reply, mmelcs_
  * follows, before any MMELCS_NOTICE_SHUT_DOWN. */
 int32_t mmelcs_locate(mmelcs_module module, const mmelcs_request *request, mmelcs_error *error);
 
+/* Since 1.2. Puts a changed configuration in force, with its certificates, tokens and cell
+ * table. With a length of 0, it reads the module's file or text again. Otherwise `yaml`
+ * takes the place of that, for later reloads too. After an error, which names any setting
+ * that needs a restart, nothing has changed. It waits for no peer and no command, but it
+ * does wait while the files are read: from the loop, prefer mmelcs_start_reload. */
+int32_t mmelcs_reload(mmelcs_module module, const void *yaml, size_t length, mmelcs_error *error);
+
 /* Since 1.2. Reads the YAML's `cells` file again, and returns the number of cells. Bad rows
  * go to the log. After an error the table is as it was. Positioning goes on meanwhile, but
  * the caller waits, so read a large table on another thread than the loop's. */
@@ -810,8 +817,8 @@ int32_t mmelcs_post_call(mmelcs_module module, uint32_t kind, const mmelcs_ue *u
  * Report or its Failure Indication. It reads `enb` for non-UE LPPa, and otherwise `handle`. */
 int32_t mmelcs_post_s1ap(mmelcs_module module, uint64_t handle, const mmelcs_enb *enb, const void *pdu, size_t length);
 
-/* Starts mmelcs_reload_cells in the background, as for SIGHUP, and returns. The outcome
- * goes to the log. It is not for use inside an asynchronous signal handler. */
+/* Starts mmelcs_reload with no new text in the background, as for SIGHUP, and returns. The
+ * outcome goes to the log. It is not for use inside an asynchronous signal handler. */
 int32_t mmelcs_start_reload(mmelcs_module module);
 
 /* ---- Helpers for wire forms. All since 1.2. ---- */

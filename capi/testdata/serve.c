@@ -138,6 +138,22 @@ static void reloading(void)
     ask();
     SERVE_UNTIL(h.answers);
     CHECK(h.latitude < -33);
+
+    const char *fixed = "{cells: cells.csv, limits: {host_call: 2h}}";
+    const char *changed = "{cells: cells.csv, limits: {host_call: 1h}, log_level: debug}";
+    CHECK(mmelcs_reload(m, NULL, 0, &error) == MMELCS_ERR_CONFIG && strstr(error.message, "cells.csv"));
+    write_cells(HEADINGS "001,01,105217,20,20,500\n");
+    CHECK(mmelcs_reload(m, NULL, 1, &error) == MMELCS_ERR_ARGUMENT);
+    CHECK(mmelcs_reload(m, fixed, strlen(fixed), &error) == MMELCS_ERR_CONFIG && strstr(error.message, "HostCall cannot change"));
+    h.answers = 0;
+    ask();
+    SERVE_UNTIL(h.answers);
+    CHECK(h.latitude < -33 && !strstr(h.log, "debug"));
+    CHECK(mmelcs_reload(m, changed, strlen(changed), &error) == MMELCS_OK);
+    h.answers = 0;
+    ask();
+    SERVE_UNTIL(h.answers && strstr(h.log, "debug"));
+    CHECK(h.latitude > 19);
 }
 
 static void finishing(void)

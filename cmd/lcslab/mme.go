@@ -13,12 +13,12 @@ import (
 
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/console"
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
+	"github.com/mmelcs/mmelcs/internal/base/logs"
 	"github.com/mmelcs/mmelcs/internal/sim/pcap"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/lcsyaml"
 	"github.com/mmelcs/mmelcs/ops"
-	"github.com/mmelcs/mmelcs/smlc"
 )
 
 const (
@@ -37,7 +37,7 @@ var mmeCommand = command{
 client type, and gets the reports. It prints "ready" on stdout once it listens, logs to stderr,
 and runs until quit, SIGINT or SIGTERM. A call that is still up then is not reported as released,
 until the next start with the same --state. What --config leaves out keeps these defaults.
-SIGHUP reads the cell table again.
+SIGHUP reads --config and --cells again, and a mistake in either changes nothing.
 
 A URL is tcp://HOST:PORT or sctp://HOST[,HOST...]:PORT. On SLs over TCP, each PDU follows its
 length in four big-endian octets.
@@ -102,15 +102,10 @@ func defineMME(flags *flag.FlagSet) action {
 		if len(args) > 0 {
 			return usagef("unexpected argument %q; commands come on stdin", args[0])
 		}
-		settings, err := mmeSettings(path, config)
+		read := func() (lcsyaml.Settings, error) { return mmeSettings(path, cells, config) }
+		settings, err := read()
 		if err != nil {
 			return err
-		}
-		if cells != "" {
-			if settings.Cells, err = smlc.Open(cells); err != nil {
-				return fmt.Errorf("--cells: %w", err)
-			}
-			settings.Config.Cells = settings.Cells
 		}
 		settings.Config.Logger = newLogger(std, settings.LogLevel)
 		if err := site.open(lab.Subscribers()); err != nil {
@@ -121,20 +116,21 @@ func defineMME(flags *flag.FlagSet) action {
 		return cmp.Or(*state, stateFolder(settings.StateDir)).with(std, func(store ops.Store) error {
 			settings.Config.Store = store
 			return scrapes.with(func(listener net.Listener) error {
-				return file.record(func(capture *pcap.Writer) error { return serveMME(ctx, std, settings, capture, listener, site) })
+				return file.record(func(capture *pcap.Writer) error { return serveMME(ctx, std, settings, read, capture, listener, site) })
 			})
 		})
 	}
 }
 
-func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, capture *pcap.Writer, scrapes net.Listener, site *web) error {
+// serveMME runs until it is told to stop. read gives the settings again.
+func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, read func() (lcsyaml.Settings, error),
+	capture *pcap.Writer, scrapes net.Listener, site *web,
+) error {
 	ctx, stop := untilSignal(ctx)
 	defer stop()
 
-	config, log := settings.Config, settings.Config.Logger
-	if settings.Cells != nil {
-		reloadOnHangUp(ctx, settings.Cells, log)
-	}
+	config, hangUps := settings.Config, catchHangUps()
+	log, level := logs.Adjustable(config.Logger)
 	simulated := lcstest.HostConfig{Subscribers: lab.Subscribers(), Cells: settings.Cells, Keep: -1}
 	if capture != nil {
 		config.Tap = func(packet lcs.Packet) { lab.RecordPacket(capture, packet) }
@@ -162,7 +158,16 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, captu
 	commands := console.New(host, std.out)
 	commands.Status, commands.Quit = module.Status, stop
 	go commands.Serve(ctx, std.in, std.log)
-	<-ctx.Done()
+	reloadOnHangUp(ctx, hangUps, log, func() error {
+		next, err := read()
+		if err == nil {
+			err = settings.Reload(module, next)
+		}
+		if level.Follow(settings.Config.Logger); err == nil && settings.Cells != nil {
+			log.Info().Int("cells", settings.Cells.Len()).Msg("read the cell table again")
+		}
+		return err
+	})
 	stop() // A second signal ends the process at once.
 
 	closing, cancel := context.WithTimeout(context.Background(), closeWait)

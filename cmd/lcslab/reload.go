@@ -7,33 +7,25 @@ import (
 	"syscall"
 
 	"github.com/rs/zerolog"
-
-	"github.com/mmelcs/mmelcs/smlc"
 )
 
-// reloadOnHangUp reads the cell table again at each SIGHUP, until ctx ends.
-func reloadOnHangUp(ctx context.Context, cells *smlc.Server, log zerolog.Logger) {
+// catchHangUps comes before "ready", as an uncaught SIGHUP ends the process.
+func catchHangUps() <-chan os.Signal {
 	hangUps := make(chan os.Signal, 1)
 	signal.Notify(hangUps, syscall.SIGHUP)
-	go func() {
-		for {
-			select {
-			case <-hangUps:
-				reloadCells(cells, log)
-			case <-ctx.Done():
-				return
-			}
-		}
-	}()
+	return hangUps
 }
 
-func reloadCells(cells *smlc.Server, log zerolog.Logger) {
-	if err := cells.Reload(); err != nil {
-		log.Error().Err(err).Msg("the cell table stays as it was")
-		return
+// reloadOnHangUp calls reload at each SIGHUP, until ctx ends.
+func reloadOnHangUp(ctx context.Context, hangUps <-chan os.Signal, log zerolog.Logger, reload func() error) {
+	for {
+		select {
+		case <-hangUps:
+			if err := reload(); err != nil {
+				log.Error().Err(err).Msg("the configuration stays as it was")
+			}
+		case <-ctx.Done():
+			return
+		}
 	}
-	for _, warning := range cells.Warnings() {
-		log.Warn().Str("warning", warning).Msg("a part of the cell table was not understood")
-	}
-	log.Info().Int("cells", cells.Len()).Msg("read the cell table again")
 }

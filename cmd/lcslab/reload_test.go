@@ -44,6 +44,28 @@ func TestMMEFallsBackOnCellsAndReloadsThem(t *testing.T) {
 	wantNear(50.5)
 }
 
+func TestMMEReloadsItsConfigurationOverTheSameLink(t *testing.T) {
+	const gmlcs = "gmlcs: [{host: gmlc.lab.example, client_types: value-added}]\n"
+	path := writeFile(t, "mme.yaml", "gmlcs: [{host: gmlc.lab.example}]\n")
+	m := startMME(t, "--config", path)
+	for _, step := range []struct {
+		content, logs string
+		want          location.Result
+	}{
+		{gmlcs + "timers: [", "not valid YAML", location.UnauthorizedNetwork},
+		{gmlcs + "state_dir: elsewhere", "state_dir cannot change", location.UnauthorizedNetwork},
+		{gmlcs, "was reloaded", location.Success},
+	} {
+		m.check(os.WriteFile(path, []byte(step.content), 0o600))
+		m.check(m.cmd.Process.Signal(syscall.SIGHUP))
+		m.logged(step.logs)
+		got, err := m.gmlc.Locate(m.ctx, requestFor(1, location.PrivacyAllowed))
+		if m.check(err); got.Answer.Result != step.want {
+			t.Errorf("after %q the answer is %s, want %s", step.content, got.Answer.Result, step.want)
+		}
+	}
+}
+
 func TestMMERefusesAMissingCellTable(t *testing.T) {
 	spawn(t, "mme", "--cells", "no-such.csv").ends(1, "--cells: open no-such.csv")
 }

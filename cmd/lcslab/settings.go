@@ -3,17 +3,20 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/rs/zerolog"
 
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcsyaml"
+	"github.com/mmelcs/mmelcs/smlc"
 )
 
 // mmeSettings takes each setting from the flags, or else from the file at path,
 // which may be empty, or else from the lab's defaults. A list is taken whole.
-func mmeSettings(path string, flagged lcs.Config) (lcsyaml.Settings, error) {
+// cells is the value of --cells.
+func mmeSettings(path, cells string, flagged lcs.Config) (lcsyaml.Settings, error) {
 	settings := lcsyaml.Settings{LogLevel: zerolog.InfoLevel}
 	if path != "" {
 		var err error
@@ -21,12 +24,19 @@ func mmeSettings(path string, flagged lcs.Config) (lcsyaml.Settings, error) {
 			return settings, fmt.Errorf("--config: %w", err)
 		}
 	}
+	if cells != "" {
+		var err error
+		if settings.Cells, err = smlc.Open(cells); err != nil {
+			return settings, fmt.Errorf("--cells: %w", err)
+		}
+		settings.Config.Cells = settings.Cells
+	}
 	c, defaults := &settings.Config, lab.Config()
 	c.OriginHost, c.OriginRealm = cmp.Or(c.OriginHost, defaults.OriginHost), cmp.Or(c.OriginRealm, defaults.OriginRealm)
 	defaults.GMLCs[0].Realm = defaults.OriginRealm // Whatever realm the file puts the MME in.
 	c.GMLCs = firstList(c.GMLCs, defaults.GMLCs)
 	c.ESMLCs = firstList(flagged.ESMLCs, c.ESMLCs)
-	c.Listen = firstList(flagged.Listen, c.Listen, []string{defaultSLgURL})
+	c.Listen = slices.Clone(firstList(flagged.Listen, c.Listen, []string{defaultSLgURL}))
 	for i, url := range c.Listen {
 		c.Listen[i] = loopbackByDefault(url)
 	}

@@ -16,7 +16,7 @@ func TestReportWithinFlagOverridesTheFile(t *testing.T) {
 	for flagged, want := range map[time.Duration]time.Duration{0: time.Hour, time.Second: time.Second} {
 		var config lcs.Config
 		config.Emergency.ReportWithin = flagged
-		settings, err := mmeSettings(path, config)
+		settings, err := mmeSettings(path, "", config)
 		if got := settings.Config.Emergency.ReportWithin; err != nil || got != want {
 			t.Errorf("with the flag at %v it is %v (%v), want %v", flagged, got, err, want)
 		}

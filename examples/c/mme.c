@@ -1,6 +1,6 @@
 /*
  * An MME with one thread, shaped like a real one: it has a table of contexts that hold wire
- * forms, a handler for each procedure, and one poll set. SIGHUP reloads the cell table.
+ * forms, a handler for each procedure, and one poll set. SIGHUP reloads the configuration.
  *
  *     cc mme.c $(pkg-config --cflags --libs mmelcs) -o mme && ./mme mme.yaml
  *

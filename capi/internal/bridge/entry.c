@@ -71,6 +71,12 @@ int32_t mmelcs_locate(mmelcs_module module, const mmelcs_request *request, mmelc
     return forked ? refuse_child(error) : mmelcsGoLocate(module, (mmelcs_request *)request, error);
 }
 
+int32_t mmelcs_reload(mmelcs_module module, const void *yaml, size_t length, mmelcs_error *error)
+{
+    mmelcs_bytes bytes = {yaml, length};
+    return forked ? refuse_child(error) : mmelcsGoReload(module, &bytes, error);
+}
+
 int32_t mmelcs_reload_cells(mmelcs_module module, mmelcs_error *error)
 {
     return forked ? refuse_child(error) : mmelcsGoReloadCells(module, error);

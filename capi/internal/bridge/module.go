@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -17,6 +18,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/boltstore"
 	"github.com/mmelcs/mmelcs/capi/internal/mailbox"
+	"github.com/mmelcs/mmelcs/internal/base/logs"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcsyaml"
 	"github.com/mmelcs/mmelcs/smlc"
@@ -39,7 +41,11 @@ type module struct {
 	locating       sync.WaitGroup
 	untakenAnswers atomic.Int64
 
+	// reloading guards source and settings.
 	reloading   sync.Mutex
+	source      source
+	settings    *lcsyaml.Settings
+	logLevel    *logs.Level
 	reloadWaits atomic.Bool
 
 	lending sync.Mutex
@@ -68,27 +74,23 @@ func open(pointer *C.mmelcs_options) (*module, error) {
 	if r.err != nil {
 		return nil, r.err
 	}
-	var settings lcsyaml.Settings
-	var err error
+	from := source{text: text, wants: options.wants}
 	if options.path != nil {
-		settings, err = lcsyaml.Load(C.GoString(options.path))
-	} else {
-		settings, err = lcsyaml.Parse(text)
+		var err error
+		// A daemon may change its directory before it reloads.
+		if from.path, err = filepath.Abs(C.GoString(options.path)); err != nil {
+			return nil, failure{C.MMELCS_ERR_SYSTEM, err}
+		}
 	}
-	if err == nil && settings.Config.RefreshCell && options.wants&C.MMELCS_WANT_REFRESH_CELL == 0 {
-		err = errors.New("the configuration asks to refresh cells, but options.wants lacks MMELCS_WANT_REFRESH_CELL")
-	}
-	if err == nil && settings.Cells == nil && options.wants&C.MMELCS_WANT_OWN_CELLS != 0 {
-		settings.Cells, err = smlc.New(nil)
-		settings.Config.Cells = settings.Cells
-	}
+	settings, err := from.read(nil)
 	if err != nil {
-		return nil, failure{C.MMELCS_ERR_CONFIG, err}
+		return nil, err
 	}
-	return start(&settings, options.wants)
+	return start(&settings, from)
 }
 
-func start(settings *lcsyaml.Settings, wants C.uint32_t) (*module, error) {
+func start(settings *lcsyaml.Settings, from source) (*module, error) {
+	wants := from.wants
 	bell, err := newBell()
 	if err != nil {
 		return nil, failure{C.MMELCS_ERR_SYSTEM, err}
@@ -123,7 +125,9 @@ func start(settings *lcsyaml.Settings, wants C.uint32_t) (*module, error) {
 	if wants&C.MMELCS_WANT_PACKETS != 0 {
 		config.Tap = m.notices(maxPackets).packet
 	}
-	m.cells, m.log = settings.Cells, config.Logger
+	settings.Config.Logger = config.Logger
+	m.cells, m.settings, m.source = settings.Cells, settings, from
+	m.log, m.logLevel = logs.Adjustable(config.Logger)
 	if m.lcs, err = lcs.New(config, h.adapter(wants)); err != nil {
 		m.box.Close()
 		return nil, failure{C.MMELCS_ERR_CONFIG, errors.Join(err, m.closeStore(), bell.close())}

@@ -35,28 +35,3 @@ func mmelcsGoIsDown(name C.mmelcs_module) C.int {
 	}
 	return 1
 }
-
-//export mmelcsGoStartReload
-func mmelcsGoStartReload(name C.mmelcs_module) C.int32_t {
-	return withLoggedRefusal(name, func(m *module) error {
-		// A host reloads on every SIGHUP, so having no table is no mistake.
-		if m.cells != nil && !m.reloadWaits.Swap(true) {
-			go m.reloadAndLog()
-		}
-		return nil
-	})
-}
-
-// reloadAndLog starts to read only after any earlier reload has ended. It therefore serves
-// every request that came while it waited.
-func (m *module) reloadAndLog() {
-	m.reloading.Lock()
-	defer m.reloading.Unlock()
-	m.reloadWaits.Store(false)
-	var reason C.mmelcs_error
-	if count := guard(&reason, m.reloadCells); count < 0 {
-		m.log.Error().Str("error", C.GoString(&reason.message[0])).Msg("the cell table was not reloaded, and is as it was")
-	} else {
-		m.log.Info().Int32("cells", int32(count)).Msg("the cell table was reloaded")
-	}
-}
