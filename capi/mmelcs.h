@@ -443,6 +443,10 @@ typedef struct mmelcs_record {
     int64_t started_ms;
     int64_t settled_ms;
     int64_t ended_ms;
+    /* Since 1.2. Why it failed, in which step and at which peer, or "". */
+    const char *reason;
+    const char *step;
+    const char *peer;
 } mmelcs_record;
 
 /* A key for broadcast assistance data, with its fields as in TS 29.171 7.4.39. */
@@ -715,6 +719,20 @@ int32_t mmelcs_shutdown(mmelcs_module module, uint32_t timeout_ms, mmelcs_error 
  * peers for up to timeout_ms, and half a second more. The module is also gone after
  * MMELCS_ERR_UNDONE. */
 int32_t mmelcs_close(mmelcs_module module, uint32_t timeout_ms, mmelcs_error *error);
+
+/* ---- Tracing one subscriber. Since 1.2. ---- */
+
+enum { /* mmelcs_message.kind */
+    /* text: one line, with the time in UTC, the strongest of the identities that
+     * mmelcs_trace was given, and an event, transition, message or timer. */
+    MMELCS_NOTICE_TRACE = 120
+};
+
+/* Switches the trace of the subscriber who has any of these identities on (1) or off (0).
+ * Give the same identities to switch it off. To do either twice changes nothing. At most
+ * 64 traces are on at once. Lines that find 4,096 others untaken are dropped. A trace
+ * shows nothing of a lawful intercept. */
+int32_t mmelcs_trace(mmelcs_module module, const mmelcs_identity *subscriber, uint32_t on, mmelcs_error *error);
 
 /* ---- The adapter check, for the host's tests. All since 1.2. ---- */
 

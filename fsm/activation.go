@@ -110,7 +110,7 @@ func (m *Machine) startActivation(r *requester, full bool) failure {
 	if why := m.admitDeferred(r, full); why != (failure{}) {
 		return why
 	}
-	m.emit(Answer{ID: r.id, Answer: location.Answer{Result: location.Success, Deferred: true}})
+	r.respond(m, location.Answer{Result: location.Success, Deferred: true})
 	m.startDeferred(&activation{deferral: deferral{part: activationTable.begin(), requester: *r}, offered: replaces, replaces: replaces})
 	return failure{}
 }
@@ -203,19 +203,19 @@ func (a *activation) reportActivation(m *Machine, s signal) {
 	} else if fix, why := tailor(s.fix, s.own, new(orderFor(&a.request))); why == (failure{}) {
 		confirmation.Report.Fix, confirmation.Report.Cell = fix, m.ue.Cell
 	}
-	m.recordDeferred(a, location.DeferredActivation, location.Success, !confirmation.Report.Fix.Shape.IsZero())
+	m.recordDeferred(a, location.DeferredActivation, failure{result: location.Success}, !confirmation.Report.Fix.Shape.IsZero())
 	m.emit(confirmation)
 }
 
 func (a *activation) fail(m *Machine, s signal) {
-	m.retireDeferred(a, location.DeferredActivation, causeOf(s).result, false)
+	m.retireDeferred(a, location.DeferredActivation, causeOf(s), false)
 	a.terminate(m, causeOf(s))
 }
 
 func (a *activation) failForShape(m *Machine, _ signal) { a.fail(m, signal{failure: shapeUnsupported}) }
 
 func (a *activation) withdraw(m *Machine, _ signal) {
-	m.retireDeferred(a, location.DeferredActivation, location.Cancelled, false)
+	m.retireDeferred(a, location.DeferredActivation, failure{result: location.Cancelled}, false)
 }
 
 // revoke and forget follow a confirmation, so the request has had its record.

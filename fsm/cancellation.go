@@ -71,12 +71,12 @@ func (c *cancellation) tellUE(m *Machine, _ signal) {
 }
 
 func (c *cancellation) succeed(m *Machine, _ signal) {
-	m.retireDeferred(c, location.DeferredCancellation, location.Success, false)
+	m.retireDeferred(c, location.DeferredCancellation, failure{result: location.Success}, false)
 	c.answer(m, location.Answer{Result: location.Success, Deferred: true})
 }
 
 func (c *cancellation) fail(m *Machine, s signal) {
-	m.retireDeferred(c, location.DeferredCancellation, causeOf(s).result, false)
+	m.retireDeferred(c, location.DeferredCancellation, causeOf(s), false)
 	c.answer(m, causeOf(s).answer())
 }
 
@@ -89,7 +89,7 @@ func (c *cancellation) answer(m *Machine, answer location.Answer) {
 	if c.owed {
 		c.owed = false
 		m.stopTimer(c.patience)
-		m.emit(Answer{ID: c.id, Answer: answer})
+		c.respond(m, answer)
 	}
 }
 

@@ -125,16 +125,16 @@ func causeOf(s signal) failure {
 	return s.failure
 }
 
-func (m *Machine) retireDeferred(p deferred, kind location.Procedure, result location.Result, located bool) {
+func (m *Machine) retireDeferred(p deferred, kind location.Procedure, end failure, located bool) {
 	m.stopTimer(p.base().lifetime)
 	m.dismiss(p)
-	m.recordDeferred(p, kind, result, located)
+	m.recordDeferred(p, kind, end, located)
 }
 
 // recordDeferred comes once for each request, when it ceases to owe a report.
-func (m *Machine) recordDeferred(p deferred, kind location.Procedure, result location.Result, located bool) {
+func (m *Machine) recordDeferred(p deferred, kind location.Procedure, end failure, located bool) {
 	p.base().unkeep(m)
-	record := p.base().record(m, kind, result)
+	record := explained(p.base().record(m, kind, end.result), end.answer())
 	record.Located, record.Settled, record.Ended = located, m.now, m.now
 	m.emit(Finished{record})
 }

@@ -49,7 +49,7 @@ func (m *Machine) startDelayed(r *requester, full bool) failure {
 		m.recall(&earlier.base().requester)
 	}
 	delay := r.request.DelayedReporting
-	m.emit(Answer{ID: r.id, Answer: location.Answer{Result: location.Success, Delayed: delay, Deferred: !delay}})
+	r.respond(m, location.Answer{Result: location.Success, Delayed: delay, Deferred: !delay})
 	m.startDeferred(&delayed{deferral{part: delayedTable.begin(), requester: *r}})
 	return failure{}
 }
@@ -67,7 +67,7 @@ func (d *delayed) reportFix(m *Machine, s signal) {
 	}
 	last := d.lastReport()
 	last.Report.Fix, last.Report.Cell, last.Report.Termination = fix, m.ue.Cell, location.TerminatedNormally
-	m.retireDeferred(d, location.DelayedReporting, location.Success, true)
+	m.retireDeferred(d, location.DelayedReporting, failure{result: location.Success}, true)
 	m.emit(last)
 }
 
@@ -75,12 +75,12 @@ func (d *delayed) reportCause(m *Machine, s signal) {
 	last, why := d.lastReport(), causeOf(s)
 	last.Report.Fix.PositioningData = s.methods()
 	m.terminate(&last.Report, why)
-	m.retireDeferred(d, location.DelayedReporting, why.result, false)
+	m.retireDeferred(d, location.DelayedReporting, why, false)
 	m.emit(last)
 }
 
 func (d *delayed) withdraw(m *Machine, _ signal) {
-	m.retireDeferred(d, location.DelayedReporting, location.Cancelled, false)
+	m.retireDeferred(d, location.DelayedReporting, failure{result: location.Cancelled}, false)
 }
 
 // lastReport has the identities of the request (step 9a). A GMLC that did not offer

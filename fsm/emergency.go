@@ -202,7 +202,8 @@ func (c *emergency) finish(m *Machine) {
 		GMLC: c.gmlc, Result: location.Success, Located: c.located, Started: c.started, Settled: c.settled,
 	}
 	if !c.located && !c.cameByHandover {
-		record.Result = location.PositioningFailed
+		record.Result = callNotLocated.result
+		record = explained(record, callNotLocated.answer())
 	}
 	m.retire(c, record)
 }

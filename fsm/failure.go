@@ -45,8 +45,8 @@ var origins = [...]struct {
 	inServer:   {location.StepPositioning, location.PeerServer},
 }
 
-// answer leaves the peer empty if that is the asker. Whoever runs the machine knows
-// the names of the asker and of the location server, and puts them in.
+// answer leaves the peer empty if that is the asker. Only whoever runs the machine knows
+// the name of the location server, and puts it in the place of PeerServer.
 func (f failure) answer() location.Answer {
 	noResponse := f == positioningTimedOut || f == serverFailures[ServerLost] || f == serverFailures[NoServer]
 	return location.Answer{Result: f.result, Reason: f.reason, Step: origins[f.at].step, Peer: origins[f.at].peer, NoResponse: noResponse}
@@ -54,6 +54,25 @@ func (f failure) answer() location.Answer {
 
 // explained returns a record that says of its failure what the answer does.
 func explained(record location.Record, answer location.Answer) location.Record {
-	record.Reason, record.Step, record.Peer = answer.Reason, answer.Step, answer.Peer
+	record.Reason, record.Step, record.Peer = answer.Reason, answer.Step, peerOrAsker(&answer, record.GMLC)
 	return record
+}
+
+// replyCauses explains the refusal of a UE's own request.
+var replyCauses = [ReplyDuplicate + 1]failure{
+	ReplyNotSubscribed:     {at: inLookUp, reason: "the subscription does not allow it"},
+	ReplyUnsupported:       {at: inDialogue, reason: "the UE asked for what is not supported"},
+	ReplyShapeUnsupported:  shapeUnsupported,
+	ReplyPositioningFailed: {at: inServer, reason: "positioning gave no result"},
+	ReplySystemFailure:     {at: inDialogue, reason: "the UE's request could not be carried out or passed on"},
+	ReplyOverloaded:        {at: inDialogue, reason: "too many requests are under way for the UE"},
+}
+
+var callNotLocated = failure{location.PositioningFailed, inServer, "no estimate was found during the call"}
+
+func peerOrAsker(answer *location.Answer, gmlc string) string {
+	if answer.Step != "" && answer.Peer == "" {
+		return location.PeerOf(gmlc)
+	}
+	return answer.Peer
 }

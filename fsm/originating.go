@@ -83,12 +83,14 @@ func (o *originating) reachUE(m *Machine, _ signal) { m.reachUE(o) }
 
 func (o *originating) sendReply(m *Machine, _ signal) {
 	o.session.reply(m, o, o.reply)
-	o.finish(m, replyResults[o.reply.Outcome])
+	end := replyCauses[o.reply.Outcome]
+	end.result = replyResults[o.reply.Outcome]
+	o.finish(m, end)
 }
 
 func (o *originating) fail(m *Machine, s signal) {
 	o.session.reply(m, o, Reply{Outcome: ReplySystemFailure})
-	o.finish(m, s.failure.result)
+	o.finish(m, s.failure)
 }
 
 func (o *originating) failButReportEvent(m *Machine, s signal) {
@@ -236,10 +238,10 @@ func (o *originating) decide(m *Machine, outcome ReplyOutcome) {
 	m.raise(o, decided)
 }
 
-func (o *originating) finish(m *Machine, result location.Result) {
+func (o *originating) finish(m *Machine, end failure) {
 	client := location.Client{Type: location.ClientValueAdded, Number: o.request.Client, ServiceType: o.request.ServiceType}
-	m.retire(o, location.Record{
+	m.retire(o, explained(location.Record{
 		Procedure: location.Originating, UE: m.provenIdentity(), Client: client, GMLC: o.gmlc,
-		Result: result, Located: o.located, Started: o.started,
-	})
+		Result: end.result, Located: o.located, Started: o.started,
+	}, end.answer()))
 }

@@ -80,7 +80,7 @@ func (m *Machine) startPositioning(q *queued) {
 			m.doubtSession(r)
 		}
 	}
-	m.noteNewPositioning()
+	m.noteNewPositioning(q.owner)
 	m.positioning = &positioning{part: positioningTable.begin(), placed: q}
 	m.raise(m.positioning, turnCame)
 }

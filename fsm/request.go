@@ -50,6 +50,15 @@ func (r *requester) record(m *Machine, kind location.Procedure, result location.
 	return record
 }
 
+// respond gives the request its one answer.
+func (r *requester) respond(m *Machine, answer location.Answer) {
+	answer.Peer = peerOrAsker(&answer, r.gmlc)
+	effect := Effect(Answer{ID: r.id, Answer: answer})
+	if m.emit(effect); m.watch != nil && r.rank() != rankLawfulIntercept {
+		m.watch.show(Note{Time: m.now, Effect: effect, GMLC: r.gmlc})
+	}
+}
+
 // apply makes the checks that every request shares, in the order of
 // TS 23.271 9.1.15, step 3, and starts its procedure.
 func (e Requested) apply(m *Machine) {
@@ -79,7 +88,7 @@ func (e Requested) apply(m *Machine) {
 
 // answerAtOnce answers a request that starts no procedure.
 func (m *Machine) answerAtOnce(r *requester, answer location.Answer) {
-	m.emit(Answer{ID: r.id, Answer: answer})
+	r.respond(m, answer)
 	record := explained(r.record(m, r.request.Procedure(), answer.Result), answer)
 	record.Settled, record.Ended = m.now, m.now
 	m.emit(Finished{record})

@@ -108,7 +108,7 @@ func (t *terminating) delay(m *Machine, _ signal) {
 	d := &delayed{deferral{part: delayedTable.begin(), requester: t.requester}}
 	m.passQuestions(t, d)
 	m.dismiss(t)
-	m.emit(Answer{ID: t.id, Answer: location.Answer{Result: location.Success, Delayed: true}})
+	t.respond(m, location.Answer{Result: location.Success, Delayed: true})
 	m.enlist(d)
 	m.raise(d, accepted)
 }
@@ -182,5 +182,5 @@ func (t *terminating) finish(m *Machine, answer location.Answer) {
 	record := explained(t.record(m, location.Terminating, answer.Result), answer)
 	record.Located = !answer.Fix.Shape.IsZero()
 	m.retire(t, record)
-	m.emit(Answer{ID: t.id, Answer: answer})
+	t.respond(m, answer)
 }

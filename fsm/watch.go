@@ -25,6 +25,8 @@ type Note struct {
 	Effect Effect
 	// Table owns the timer of a StartTimer, StopTimer or TimerExpired.
 	Table string
+	// GMLC is who gets an Answer.
+	GMLC string
 	// Reason explains a Transition that a failure caused.
 	Reason string
 }
@@ -35,6 +37,8 @@ const heldNotes = 256
 type watch struct {
 	notes []Note
 	held  []heldNote
+	// waiting is the reach step that has had to wait for the UE.
+	waiting *reach
 	// shown is the time of the last note. No held note may seem older.
 	shown time.Time
 	// overt says that the event, or the row that runs now, is no intercept's.
@@ -45,6 +49,8 @@ type heldNote struct {
 	Note
 	// reach is nil for a note of the positioning.
 	reach *reach
+	// positioning says that the note is the positioning's, or that of paging for it.
+	positioning bool
 }
 
 // Watch turns the taking of notes on or off. It changes no decision.
@@ -97,14 +103,28 @@ func (m *Machine) noteFor(a actor, note Note) {
 	r, reaches := a.(*reach)
 	_, positions := a.(*positioning)
 	switch w := m.watch; {
+	case reaches && w.onlyLooksUp(r, &note):
 	case m.shows(a):
 		if reaches || positions {
-			w.release(func(held heldNote) bool { return positions || held.reach == r })
+			w.release(func(held heldNote) bool { return positions && held.positioning || reaches && held.reach == r })
 		}
 		w.show(note)
-	case (reaches || positions) && len(w.held) < heldNotes && slices.ContainsFunc(m.queue, func(q *queued) bool { return !isOvert(q.owner) }):
-		w.held = append(w.held, heldNote{note, r})
+	case (reaches || positions) && len(w.held) < heldNotes && m.inIntercept():
+		w.held = append(w.held, heldNote{note, r, positions || slices.Contains(r.waiters, actor(m.positioning))})
 	}
+}
+
+// onlyLooksUp reports whether r has done no more than refresh the snapshot. Whether that
+// is needed depends on how lately an intercept has done it.
+func (w *watch) onlyLooksUp(r *reach, note *Note) bool {
+	now := r.state
+	if transition, ok := note.Effect.(Transition); ok && now != awaitingConnection {
+		now = state(transition.To)
+	}
+	if now == awaitingConnection || now == awaitingHandover || now == awaitingMove {
+		w.waiting = r
+	}
+	return w.waiting != r
 }
 
 func (w *watch) show(note Note) {
@@ -127,22 +147,31 @@ func (w *watch) release(which func(heldNote) bool) {
 // notePositioningFor says that the outcome of the positioning goes to owner.
 func (m *Machine) notePositioningFor(owner procedure) {
 	if m.watch != nil && isOvert(owner) {
-		m.watch.release(func(heldNote) bool { return true })
+		m.watch.release(func(held heldNote) bool { return held.positioning })
 	}
 }
 
 // noteNewPositioning forgets the last one. Its paging may go on.
-func (m *Machine) noteNewPositioning() {
+func (m *Machine) noteNewPositioning(owner procedure) {
 	if w := m.watch; w != nil {
 		w.held = slices.DeleteFunc(w.held, func(held heldNote) bool { return held.reach == nil || held.reach != m.reach })
+		for i := range w.held {
+			w.held[i].positioning = !isOvert(owner)
+		}
 	}
 }
 
 // noteWaiters shows the paging so far, once an overt procedure has joined it.
 func (m *Machine) noteWaiters(r *reach) {
-	if m.watch != nil && m.shows(r) {
-		m.watch.release(func(held heldNote) bool { return held.reach == r })
+	w := m.watch
+	if w == nil || !m.shows(r) {
+		return
 	}
+	own := func(held heldNote) bool { return held.reach == r }
+	if r.state == awaitingSnapshot && slices.ContainsFunc(w.held, own) {
+		w.held, w.waiting = slices.DeleteFunc(w.held, own), nil // the newcomer found the UE connected
+	}
+	w.release(own)
 }
 
 func (m *Machine) noteTimer(owner actor, note Note) {
@@ -202,6 +231,8 @@ func (m *Machine) noteEvent(event Event) {
 		case mmeadapter.Connected, mmeadapter.PagingFailed:
 			m.noteReach(note, true)
 			w.overt = m.reach == nil && m.servesOvertly()
+		case mmeadapter.Gone:
+			m.noteInterruption()
 		case mmeadapter.CellReported:
 			if m.positioning != nil {
 				m.noteFor(m.positioning, note)
@@ -209,14 +240,28 @@ func (m *Machine) noteEvent(event Event) {
 		default:
 			w.overt = m.servesOvertly()
 		}
+	case Closing:
+		m.noteInterruption()
 	case Invoked:
 		w.overt = true
-	case DialogueAnswered, InvokeFailed, SessionReleased, ReportSettled, Closing:
+	case DialogueAnswered, InvokeFailed, SessionReleased, ReportSettled:
 		w.overt = m.servesOvertly()
 	}
 	if w.overt {
 		w.show(note)
 	}
+}
+
+// noteInterruption comes before an event that ends every order where it stands.
+func (m *Machine) noteInterruption() {
+	for _, q := range m.queue {
+		m.notePositioningFor(q.owner)
+	}
+	m.watch.overt = m.servesOvertly()
+}
+
+func (m *Machine) inIntercept() bool {
+	return slices.ContainsFunc(m.procedures, func(p procedure) bool { return !isOvert(p) })
 }
 
 func (m *Machine) servesOvertly() bool {
@@ -250,7 +295,7 @@ func (m *Machine) noteEffect(effect Effect) {
 		if e.Record.Client.Type != location.ClientLawfulIntercept {
 			w.show(note)
 		}
-	case Answer, Report:
+	case Report:
 		if w.overt {
 			w.show(note)
 		}

@@ -84,6 +84,38 @@ static void cells_from_a_file(void)
     CHECK(mmelcs_close(m, 0, &error) == MMELCS_OK);
 }
 
+static void trace(void)
+{
+    mmelcs_module m = open_with("{}", 0);
+    mmelcs_request stranger = allowed;
+    strcpy(stranger.identity.imsi, "001010000000002");
+    FAILS(mmelcs_trace(m, NULL, 1, &error), BAD, "subscriber is NULL");
+    FAILS(mmelcs_trace(m, &(mmelcs_identity){.imsi = "12x"}, 1, &error), BAD, "IMSI");
+    CHECK(mmelcs_trace(m, &stranger.identity, 1, &error) == MMELCS_OK);
+    CHECK(mmelcs_trace(m, &stranger.identity, 1, &error) == MMELCS_OK);
+    for (int round = 0; round < 2; round++) {
+        int lines = 0, explained = 0, answered = 0, wanted = round == 0 ? 3 : 0;
+        CHECK(mmelcs_locate(m, &stranger, &error) == MMELCS_OK);
+        while (!answered || lines < wanted) {
+            mmelcs_message message = {.size = sizeof message};
+            poll(&(struct pollfd){mmelcs_fd(m, NULL), POLLIN, 0}, 1, 100);
+            if (mmelcs_take(m, &message, &error) != 1)
+                continue;
+            if (message.id) {
+                mmelcs_reply reply = {.size = sizeof reply, .id = message.id, .outcome = MMELCS_UNKNOWN_UE};
+                CHECK(mmelcs_complete(m, &reply, &error) == MMELCS_OK);
+                continue;
+            }
+            answered += message.kind == MMELCS_NOTICE_ANSWER;
+            lines += message.kind == MMELCS_NOTICE_TRACE && strstr(message.text, " 001010000000002 ");
+            explained += strstr(message.text, "(step look-up, peer host)") != NULL;
+        }
+        CHECK(lines == wanted && explained == 2 - round);
+        CHECK(mmelcs_trace(m, &stranger.identity, 0, &error) == MMELCS_OK);
+    }
+    CHECK(mmelcs_close(m, 0, &error) == MMELCS_OK);
+}
+
 static void cells_from_the_host(void)
 {
     mmelcs_module m = open_with("{}", 0);
@@ -144,6 +176,7 @@ int main(int argc, char **argv)
     CHECK(argc == 2 && chdir(argv[1]) == 0);
     cells_from_a_file();
     cells_from_the_host();
+    trace();
     reports_to_the_host();
     return 0;
 }

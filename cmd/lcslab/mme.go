@@ -157,6 +157,7 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, read 
 	// A read of stdin cannot be cancelled, so nothing waits for this goroutine.
 	commands := console.New(host, std.out)
 	commands.Status, commands.Quit = module.Status, stop
+	commands.Trace = module.Trace
 	go commands.Serve(ctx, std.in, std.log)
 	reloadOnHangUp(ctx, hangUps, log, func() error {
 		next, err := read()

@@ -7,7 +7,6 @@ import (
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine/admission"
 	"github.com/mmelcs/mmelcs/internal/engine/reporting"
-	"github.com/mmelcs/mmelcs/internal/engine/trace"
 	"github.com/mmelcs/mmelcs/location"
 )
 
@@ -19,7 +18,6 @@ type Responder interface {
 // ticket is an admitted request that has not been answered.
 type ticket struct {
 	id        fsm.RequestID
-	gmlc      string
 	responder Responder
 	class     admission.Class
 }
@@ -59,7 +57,7 @@ func (ue *UE) answer(effect *fsm.Answer, batch *reporting.Batch) {
 	if effect.Answer.Result == location.Overloaded && !e.closing.Load() {
 		e.Count("limit-ue", "") // the answer names which of the machine's limits
 	}
-	effect.Answer.Peer = trace.Blame(effect.Answer.Step, effect.Answer.Peer, answered.gmlc, (*peers)(ue))
+	effect.Answer.Peer = ue.named(effect.Answer.Peer)
 	if (effect.Answer.Deferred || effect.Answer.Delayed) && e.config.Store != nil && !answered.class.IsCovert() {
 		answer := effect.Answer
 		batch.HoldAnswer(answered.class.IsEmergency(), func() { e.redeem(answered, &answer) })

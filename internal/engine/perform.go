@@ -8,7 +8,6 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine/reporting"
-	"github.com/mmelcs/mmelcs/internal/engine/trace"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
@@ -44,9 +43,8 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time, batch *reporting.Batch) 
 	case fsm.Remember:
 		ue.unlessDeparted(func() { e.lastKnown.Store(ue.handle, effect.UE, effect.Fix) })
 	case fsm.Finished:
-		r := &effect.Record
-		r.Peer = trace.Blame(r.Step, r.Peer, r.GMLC, (*peers)(ue))
-		e.finished(r)
+		effect.Record.Peer = ue.named(effect.Record.Peer)
+		e.finished(&effect.Record)
 	case fsm.Ignored:
 		e.Count(effect.Reason, "")
 

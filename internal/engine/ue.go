@@ -114,7 +114,7 @@ func (ue *UE) enqueue(in input) bool {
 func (ue *UE) run(first input) {
 	for in, more := first, true; more; in, more = ue.next() {
 		if s := in.search; s != nil {
-			ue.tickets = append(ue.tickets, ticket{s.event.ID, s.event.GMLC, s.responder, s.place.Class})
+			ue.tickets = append(ue.tickets, ticket{s.event.ID, s.responder, s.place.Class})
 			ue.engine.admitted.EndSearch(s.place)
 			ue.owe(s.event.GMLC)
 			ue.engine.debts.Add(s.event.GMLC, -1)

@@ -55,7 +55,7 @@ func (ue *UE) tell(notes []fsm.Note) {
 		entries, ue.nameless = *ue.nameless, nil
 	}
 	for i := range notes {
-		entry := trace.Describe(&notes[i], (*peers)(ue))
+		entry := trace.Describe(&notes[i], ue.server())
 		entries = append(entries, entry)
 		trace.Log(e.config.Logger.Debug().Uint64("ue", uint64(ue.handle)), &entry)
 	}
@@ -66,28 +66,21 @@ func (ue *UE) tell(notes []fsm.Note) {
 	}
 }
 
-// peers is a UE as trace.Peers. Use it in the UE's turn.
-type peers UE
-
-func (p *peers) Server() string {
-	if transaction := cmp.Or(p.transaction, p.last); transaction != nil && !p.unserved {
+// server names the location server of the present or the last positioning.
+func (ue *UE) server() string {
+	if transaction := cmp.Or(ue.transaction, ue.last); transaction != nil && !ue.unserved {
 		return transaction.Peer()
 	}
 	return location.PeerServer
 }
 
-func (p *peers) Asker(id fsm.RequestID) string {
-	if i := slices.IndexFunc(p.tickets, func(t ticket) bool { return t.id == id }); i >= 0 {
-		return p.tickets[i].gmlc
+// named puts the name of the location server into the peer of a failure.
+func (ue *UE) named(peer string) string {
+	if peer == "" {
+		return "" // a success pays for no name
 	}
-	return ""
+	return trace.Named(peer, ue.server())
 }
-
-// refusal is trace.Peers for a request that reached no machine.
-type refusal struct{ gmlc string }
-
-func (refusal) Server() string               { return location.PeerServer }
-func (r refusal) Asker(fsm.RequestID) string { return r.gmlc }
 
 // TellRefusal traces a request that is refused before any UE is found.
 func (e *Engine) TellRefusal(gmlc string, request *location.Request, answer *location.Answer) {
@@ -98,10 +91,10 @@ func (e *Engine) TellRefusal(gmlc string, request *location.Request, answer *loc
 	for _, note := range []fsm.Note{
 		{Event: fsm.Requested{GMLC: gmlc, Request: *request}},
 		{Effect: fsm.Finished{Record: recordOfRefusal(gmlc, request, answer)}},
-		{Effect: fsm.Answer{Answer: *answer}},
+		{Effect: fsm.Answer{Answer: *answer}, GMLC: gmlc},
 	} {
 		note.Time = time.Now()
-		entry := trace.Describe(&note, refusal{gmlc})
+		entry := trace.Describe(&note, location.PeerServer)
 		entries = append(entries, entry)
 		trace.Log(e.config.Logger.Debug(), &entry)
 	}

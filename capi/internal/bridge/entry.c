@@ -160,3 +160,8 @@ int32_t mmelcs_write_s1ap(const mmelcs_message *command, mmelcs_s1ap_ids ids, vo
 {
     return forked ? refuse_child(error) : mmelcsGoWriteS1AP((mmelcs_message *)command, ids, pdu, size, error);
 }
+
+int32_t mmelcs_trace(mmelcs_module module, const mmelcs_identity *subscriber, uint32_t on, mmelcs_error *error)
+{
+    return forked ? refuse_child(error) : mmelcsGoTrace(module, (mmelcs_identity *)subscriber, on, error);
+}

@@ -59,7 +59,7 @@ func (m *module) locate(pointer *C.mmelcs_request) error {
 		answer, err := m.lcs.Locate(context.Background(), request)
 		m.notices(1).add(C.MMELCS_NOTICE_ANSWER, func(l *loan, out *C.mmelcs_message) {
 			m.untakenAnswers.Add(-1)
-			if out.text = l.text(answer.Reason); !answer.Target.IsZero() {
+			if out.text = l.text(answer.Explanation()); !answer.Target.IsZero() {
 				out.node = l.node(&answer.Target)
 			}
 			out.answer = lend(l, C.mmelcs_answer{result: resultOf(err), tag: tag, cell: cellToC(answer.Cell), position: l.position(&answer.Fix)})

@@ -48,6 +48,8 @@ type module struct {
 	logLevel    *logs.Level
 	reloadWaits atomic.Bool
 
+	traces traces
+
 	lending sync.Mutex
 	loan    loan
 
@@ -182,7 +184,8 @@ func (m *module) shutDown(timeout time.Duration) {
 			return
 		}
 		m.undone = errors.Join(m.lcs.Close(ctx), m.closeStore())
-		m.locating.Wait() // Close has answered each
+		m.traces.running.Wait() // Close has ended each
+		m.locating.Wait()       // Close has answered each
 	}()
 }
 

@@ -127,6 +127,7 @@ func (l *loan) record(record *location.Record) *C.mmelcs_record {
 		procedure: l.text(record.Procedure.String()), result: l.text(record.Result.String()),
 		location_type: l.text(record.Type.String()), client_type: l.text(client.Type.String()),
 		client_name: l.text(client.Name.Text), client_number: l.text(string(client.Number)), requestor: l.text(client.Requestor.Text),
+		reason: l.text(record.Reason), step: l.text(string(record.Step)), peer: l.text(record.Peer),
 		started_ms: timeToC(record.Started), settled_ms: timeToC(record.Settled), ended_ms: timeToC(record.Ended),
 	})
 }

@@ -14,14 +14,6 @@ import (
 // they hold a serial number or the order that a location server got: a gap in the one, or
 // the client in the other, would tell of an intercept.
 
-// Peers names those of whom a machine knows only the role.
-type Peers interface {
-	// Server is the location server of the present or the last positioning.
-	Server() string
-	// Asker is whoever made a request that is yet to be answered.
-	Asker(id fsm.RequestID) string
-}
-
 var (
 	hostFailures = [...]string{
 		fsm.NoFailure: "", fsm.UnknownUE: "the host does not know the UE", fsm.NotConnected: "the UE is not connected",
@@ -54,13 +46,13 @@ func word[T ~uint8](words []string, value T) string {
 	return fmt.Sprint(uint8(value))
 }
 
-// Describe puts a note into words.
-func Describe(note *fsm.Note, peers Peers) ops.TraceEntry {
+// Describe puts a note into words. server names the location server of the positioning.
+func Describe(note *fsm.Note, server string) ops.TraceEntry {
 	var entry ops.TraceEntry
 	if note.Event != nil {
-		entry = describeEvent(note, peers)
+		entry = describeEvent(note, server)
 	} else {
-		entry = describeEffect(note, peers)
+		entry = describeEffect(note, server)
 	}
 	entry.Time = note.Time
 	return entry
@@ -70,7 +62,7 @@ func line(kind ops.TraceKind, name, peer, detail string) ops.TraceEntry {
 	return ops.TraceEntry{Kind: kind, Name: name, Peer: peer, Detail: detail}
 }
 
-func describeEvent(note *fsm.Note, peers Peers) ops.TraceEntry {
+func describeEvent(note *fsm.Note, server string) ops.TraceEntry {
 	const received, event, host, ue = ops.TraceReceived, ops.TraceEvent, location.PeerHost, location.PeerUE
 	switch e := note.Event.(type) {
 	case fsm.Requested:
@@ -93,13 +85,13 @@ func describeEvent(note *fsm.Note, peers Peers) ops.TraceEntry {
 		return line(event, "InvokeFailed", host, word(hostFailures[:], e.Failure))
 	case fsm.Positioned:
 		if e.Outcome >= fsm.ServerLost {
-			return line(event, "NoResponse", peers.Server(), word(serverOutcomes[:], e.Outcome))
+			return line(event, "NoResponse", server, word(serverOutcomes[:], e.Outcome))
 		}
-		return line(received, "location response", peers.Server(), word(serverOutcomes[:], e.Outcome)+withEstimate(&e.Fix))
+		return line(received, "location response", server, word(serverOutcomes[:], e.Outcome)+withEstimate(&e.Fix))
 	case fsm.Progressed:
-		return line(received, "first estimate", peers.Server(), "")
+		return line(received, "first estimate", server, "")
 	case fsm.Downlink:
-		return payload(received, peers.Server(), &e.Payload)
+		return payload(received, server, &e.Payload)
 	case fsm.Uplink:
 		return payload(received, radioEnd(e.Protocol), &e.Payload)
 	case fsm.DialogueAnswered:
@@ -115,7 +107,7 @@ func describeEvent(note *fsm.Note, peers Peers) ops.TraceEntry {
 	}
 }
 
-func describeEffect(note *fsm.Note, peers Peers) ops.TraceEntry {
+func describeEffect(note *fsm.Note, server string) ops.TraceEntry {
 	const sent, host, ue = ops.TraceSent, location.PeerHost, location.PeerUE
 	switch e := note.Effect.(type) {
 	case fsm.Transition:
@@ -130,13 +122,13 @@ func describeEffect(note *fsm.Note, peers Peers) ops.TraceEntry {
 		return line(ops.TraceTimer, note.Table, "", "stopped")
 	case fsm.Finished:
 		r := &e.Record
-		why := location.Answer{Result: r.Result, Reason: r.Reason, Step: r.Step, Peer: Blame(r.Step, r.Peer, r.GMLC, peers)}
+		why := location.Answer{Result: r.Result, Reason: r.Reason, Step: r.Step, Peer: Named(r.Peer, server)}
 		if why.Step == "" {
 			return line(ops.TraceResult, r.Procedure.String(), "", r.Result.String())
 		}
 		return line(ops.TraceResult, r.Procedure.String(), "", r.Result.String()+", "+why.Explanation())
 	case fsm.Answer:
-		return line(sent, "answer", location.PeerOf(peers.Asker(e.ID)), e.Answer.Result.String()+withEstimate(&e.Answer.Fix))
+		return line(sent, "answer", location.PeerOf(note.GMLC), e.Answer.Result.String()+withEstimate(&e.Answer.Fix))
 	case fsm.Report:
 		return line(sent, "report", location.PeerOf(e.GMLC), e.Report.Event.String()+withEstimate(&e.Report.Fix))
 	case fsm.Page:
@@ -146,13 +138,13 @@ func describeEffect(note *fsm.Note, peers Peers) ops.TraceEntry {
 	case fsm.RefreshCell:
 		return line(sent, "cell request", radioEnd(fsm.LPPa), "")
 	case fsm.StartPositioning:
-		return line(sent, "location request", peers.Server(), "")
+		return line(sent, "location request", server, "")
 	case fsm.AbortPositioning:
-		return line(sent, "location abort", peers.Server(), "")
+		return line(sent, "location abort", server, "")
 	case fsm.SendDownlink:
 		return payload(sent, radioEnd(e.Protocol), &e.Payload)
 	case fsm.SendUplink:
-		return payload(sent, peers.Server(), &e.Payload)
+		return payload(sent, server, &e.Payload)
 	case fsm.Notify:
 		return line(sent, "notification", ue, e.Notification.Action.String())
 	case fsm.StartReporting:
@@ -168,16 +160,12 @@ func describeEffect(note *fsm.Note, peers Peers) ops.TraceEntry {
 	}
 }
 
-// Blame gives a name to the peer of a failure, if the machine knew only its role.
-func Blame(step location.Step, peer, asker string, peers Peers) string {
-	switch {
-	case step != "" && peer == "":
-		return location.PeerOf(asker)
-	case peer == location.PeerServer:
-		return peers.Server()
-	default:
-		return peer
+// Named gives the location server its name, as a machine knows only its role.
+func Named(peer, server string) string {
+	if peer == location.PeerServer {
+		return server
 	}
+	return peer
 }
 
 func payload(kind ops.TraceKind, peer string, p *fsm.Payload) ops.TraceEntry {

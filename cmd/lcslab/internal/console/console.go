@@ -11,6 +11,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 	"github.com/mmelcs/mmelcs/lcstest"
+	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 	"github.com/mmelcs/mmelcs/ops"
 )
@@ -45,6 +46,7 @@ func Help() string {
 	for _, c := range commands {
 		fmt.Fprintf(&help, "  %-24s %s\n", c.usage(), c.summary)
 	}
+	fmt.Fprintf(&help, "  %-24s %s\n", traceUsage, "Print each step for an IMSI, MSISDN or IMEI, or stop")
 	for _, c := range nodeCommands {
 		fmt.Fprintf(&help, "  %-24s %s\n", c.name, c.summary)
 	}
@@ -56,15 +58,18 @@ type Console struct {
 	// Status and Quit serve the commands of those names, which fail without them.
 	Status func() ops.Status
 	Quit   func()
+	// Trace serves the command of that name, as lcs.Module does.
+	Trace func(context.Context, location.Identity) (<-chan ops.TraceEntry, error)
 
 	host     *lcstest.Host
 	outcomes io.Writer
 	inCall   map[*lcstest.UE]bool
+	traces   map[string]context.CancelFunc
 }
 
 // New returns a console for host. The outcome of each request of a UE is one line on outcomes.
 func New(host *lcstest.Host, outcomes io.Writer) *Console {
-	return &Console{host: host, outcomes: lab.NewLineWriter(outcomes), inCall: map[*lcstest.UE]bool{}}
+	return &Console{host: host, outcomes: lab.NewLineWriter(outcomes), inCall: map[*lcstest.UE]bool{}, traces: map[string]context.CancelFunc{}}
 }
 
 // Serve runs each line of in until it or ctx ends. A bad one gives a line on log.
@@ -80,6 +85,9 @@ func (c *Console) Serve(ctx context.Context, in io.Reader, log io.Writer) {
 }
 
 func (c *Console) run(ctx context.Context, words []string) error {
+	if strings.EqualFold(words[0], "trace") {
+		return c.trace(ctx, words[1:])
+	}
 	for _, known := range nodeCommands {
 		if strings.EqualFold(known.name, words[0]) {
 			if len(words) > 1 {
@@ -94,6 +102,7 @@ func (c *Console) run(ctx context.Context, words []string) error {
 		for _, known := range commands {
 			names = append(names, known.name)
 		}
+		names = append(names, "trace")
 		for _, known := range nodeCommands {
 			names = append(names, known.name)
 		}
