@@ -135,6 +135,31 @@ tls:
   key: # Its private key, with no passphrase. Default: none.
   ca: # Who signs the peers' certificates. Default: the system's roots.
 
+# The CAMARA location APIs, which docs/reference/http.md describes.
+http:
+  listen: # An IP address and a port, such as 127.0.0.1:9091. Default: nowhere.
+  certificate: # A PEM chain, which turns TLS on. Default: none.
+  key: # Its private key, with no passphrase. Default: none.
+  allow_plain: false # Allow HTTP without TLS beyond loopback, as behind a proxy.
+  connections: # Open connections. Default: 256.
+  concurrent: # Requests in progress, of all but emergency clients. Default: 128.
+  wait: # Consent and positioning, for one request. Default: 2m.
+  min_radius_metres: # The smallest area that may be verified. Default: 1.
+  coverage: # Circles, one of which a verified area must touch. Default: everywhere.
+  # - {latitude: 51.48, longitude: 0, radius_metres: 200000}
+  clients: # Default: nobody.
+  # - name: Taxi # What the user is shown. Required.
+  #   token_file: tokens/taxi # Or token_env: TAXI_TOKEN. At least 16 characters.
+  #   scopes: [location-retrieval:read, location-verification:verify] # Required.
+  #   type: value-added # Emergency and lawful intercept skip consent.
+  #   privacy: verify-refuse-on-silence # Or allowed, notify, verify-allow-on-silence, not-allowed.
+  #   device: # The one phone number that the token stands for. Default: each request names its own.
+  #   device_imsi: # The same by IMSI.
+  #   number_prefixes: # How the numbers that it names must begin. Default: any number.
+  #   expires: # Such as 2030-01-31T00:00:00Z. Default: never.
+  #   per_minute: 600
+  #   concurrent: 32
+
 # A directory that keeps reports and emergency calls across a restart, such as
 # /var/lib/mmelcs. Default: none; they live in memory.
 state_dir:

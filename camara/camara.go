@@ -1,9 +1,9 @@
 // Package camara serves the CAMARA Device Location APIs, location-retrieval 0.5 and
 // location-verification 3.0, on top of a module's Locate.
 //
-// [New] gives an http.Handler for the host's own server. It serves nobody until
-// [Config.Authorize] names a client. Each request passes through the same consent as a
-// GMLC's. docs/reference/http.md has the requests, the answers and the limits.
+// [New] gives an http.Handler for the host's own server, and [Listen] a server. They
+// serve nobody until [Config.Authorize] names a client. Each request passes through the same
+// consent as a GMLC's. docs/reference/http.md has the requests, the answers and the limits.
 //
 // Write structs with field names, as they may gain fields.
 package camara

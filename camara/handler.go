@@ -86,6 +86,7 @@ func (h *Handler) serve(w http.ResponseWriter, r *http.Request) (*answer, *probl
 	switch {
 	case !known:
 		w.Header().Set("WWW-Authenticate", "Bearer")
+		w.Header().Set("Connection", "close") // a stranger keeps no connection
 		return nil, &problem{http.StatusUnauthorized, "UNAUTHENTICATED", "The access token is missing, unknown or expired."}
 	case !slices.Contains(c.client.Scopes, scope):
 		return nil, denied("The access token lacks the scope " + string(scope) + ".")

@@ -37,6 +37,7 @@ func TestLibrary(t *testing.T) {
 			t.Run("example", l.testExample)
 			t.Run("example alone", l.testExampleAlone)
 			t.Run("helpers", l.testHelpers)
+			t.Run("http", l.testHTTP)
 			t.Run("optional", l.testOptional)
 			t.Run("events", l.testEvents)
 			t.Run("locate", func(t *testing.T) { output(t, bounded(t, l.compile(t, "testdata/locate.c"), t.TempDir())) })
@@ -72,10 +73,13 @@ func check(t *testing.T, err error) {
 	}
 }
 
+// sanitizerReport names the sanitizers, since nm prints a symbol of net/http that ends alike.
+var sanitizerReport = regexp.MustCompile(`(Address|Leak|Memory|Thread|UndefinedBehavior)Sanitizer`)
+
 func output(t *testing.T, command *exec.Cmd) string {
 	t.Helper()
 	printed, err := command.CombinedOutput()
-	if err != nil || strings.Contains(string(printed), "Sanitizer") {
+	if err != nil || sanitizerReport.Match(printed) {
 		t.Fatalf("%v: %v\n%s", command.Args, err, printed)
 	}
 	return string(printed)

@@ -50,14 +50,14 @@ func (v value) namesRegularFile(path string) bool {
 	return true
 }
 
-// pemFile is a file that the settings name.
-type pemFile struct {
+// namedFile is a file that the settings name.
+type namedFile struct {
 	named   value
 	path    string
 	content []byte
 }
 
-func (f *pemFile) read(v value) {
+func (f *namedFile) read(v value) {
 	f.named = v
 	if filePath(&f.path)(v); f.path == "" || !v.namesRegularFile(f.path) {
 		return
@@ -70,8 +70,22 @@ func (f *pemFile) read(v value) {
 	}
 }
 
+// keyPair returns nil if neither file is named.
+func (v value) keyPair(certificate, key *namedFile) *tls.Certificate {
+	if certificate.path == "" && key.path == "" {
+		return nil
+	}
+	pair, err := tls.X509KeyPair(certificate.content, key.content)
+	if certificate.path == "" || key.path == "" {
+		v.fail("certificate and key go together; give both")
+	} else if err != nil {
+		certificate.named.fail("%s with the key %s: %s", certificate.path, key.path, err)
+	}
+	return &pair
+}
+
 func tlsFiles(to **tls.Config) reader {
-	var certificate, key, ca pemFile
+	var certificate, key, ca namedFile
 	return section(
 		field{"certificate", certificate.read},
 		field{"key", key.read},
@@ -81,14 +95,8 @@ func tlsFiles(to **tls.Config) reader {
 			return
 		}
 		config := &tls.Config{MinVersion: tls.VersionTLS12}
-		if (certificate.path == "") != (key.path == "") {
-			v.fail("certificate and key go together; give both")
-		} else if certificate.path != "" {
-			pair, err := tls.X509KeyPair(certificate.content, key.content)
-			if err != nil {
-				certificate.named.fail("%s with the key %s: %s", certificate.path, key.path, err)
-			}
-			config.Certificates = []tls.Certificate{pair}
+		if pair := v.keyPair(&certificate, &key); pair != nil {
+			config.Certificates = []tls.Certificate{*pair}
 		}
 		if ca.path != "" {
 			config.RootCAs = x509.NewCertPool()

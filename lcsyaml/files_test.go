@@ -63,6 +63,10 @@ func TestTLSFiles(t *testing.T) {
 	_, err = config.Certificates[0].Leaf.Verify(x509.VerifyOptions{Roots: config.RootCAs, DNSName: "mme.example"})
 	check(t, err)
 
+	settings, err = lcsyaml.Load(write(t, dir, "mme.yaml", "http: {listen: ':443', certificate: mme.crt, key: mme.key}"))
+	check(t, err)
+	equal(t, "the HTTP certificate", settings.HTTP.Certificate.Certificate[0], certificate)
+
 	path := write(t, dir, "swapped.yaml", "tls:\n  certificate: mme.key\n  key: mme.crt")
 	if _, err := lcsyaml.Load(path); !strings.HasPrefix(fmt.Sprint(err), path+": line 2: tls.certificate: ") {
 		t.Errorf("swapped files: %v", err)

@@ -29,6 +29,7 @@ func allSettings(to *Settings) reader {
 			field{"refresh_cell", boolean(&config.RefreshCell)},
 			field{"record_lawful_intercept", boolean(&config.RecordLawfulIntercept)},
 			field{"tls", tlsFiles(&config.TLS)},
+			field{"http", httpServer(&to.HTTP)},
 			field{"state_dir", filePath(&to.StateDir)},
 			field{"log_level", logLevel(&to.LogLevel)},
 		)(v)

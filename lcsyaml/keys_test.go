@@ -70,6 +70,7 @@ func TestEveryPlainFieldCanBeSet(t *testing.T) {
 		case kind == reflect.Func, kind == reflect.Interface, v.Type() == reflect.TypeFor[zerolog.Logger]():
 		case v.Type() == reflect.TypeFor[*tls.Config](): // see TestTLSFiles
 		case path == "Settings.Cells", path == "Settings.Config.Emergency.AwaitFix": // see cells_test.go
+		case path == "Settings.HTTP": // see http_test.go
 		case kind == reflect.Struct:
 			for field, inner := range v.Fields() {
 				if field.IsExported() {

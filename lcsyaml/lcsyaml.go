@@ -15,6 +15,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/mmelcs/mmelcs/camara"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/smlc"
 )
@@ -30,13 +31,16 @@ type Settings struct {
 	// Cells is the server in Config.Cells, for the caller to Reload. It is nil if the
 	// file names no cell table.
 	Cells *smlc.Server
+	// HTTP is for the caller to give to camara.Listen, with the module. It listens nowhere
+	// if the file is silent.
+	HTTP camara.ServerConfig
 	// StateDir is where the caller should keep Config.Store. Empty means no store.
 	StateDir string
 	// LogLevel is for the caller's Config.Logger. The default is info.
 	LogLevel zerolog.Level
 }
 
-// Load reads a file, and the cell table and TLS files that it names. Relative paths
+// Load reads a file, and the cell table, tokens and TLS files that it names. Relative paths
 // in it start from its directory.
 //
 // It does not demand the required settings, which the caller may still fill in;

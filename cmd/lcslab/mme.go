@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mmelcs/mmelcs/camara"
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/console"
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
 	"github.com/mmelcs/mmelcs/internal/base/logs"
@@ -144,6 +145,14 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, read 
 		return err
 	}
 	host.PostTo(module.Post)
+	apis, err := camara.Listen(module, settings.HTTP)
+	if err != nil {
+		return errors.Join(err, module.Close(ctx))
+	}
+	defer apis.Close(context.Background())
+	if address := apis.Addr(); address != nil {
+		log.Info().Stringer("address", address).Msg("listening for the CAMARA APIs")
+	}
 	if scrapes != nil {
 		defer serveMetrics(scrapes, module.Status, log).Close()
 	}
@@ -162,7 +171,7 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, read 
 	reloadOnHangUp(ctx, hangUps, log, func() error {
 		next, err := read()
 		if err == nil {
-			err = settings.Reload(module, next)
+			err = apis.Reconfigure(next.HTTP, func() error { return settings.Reload(module, next) })
 		}
 		if level.Follow(settings.Config.Logger); err == nil && settings.Cells != nil {
 			log.Info().Int("cells", settings.Cells.Len()).Msg("read the cell table again")

@@ -98,7 +98,7 @@ func TestEachFrontEndLinksOnlyWhatItNeeds(t *testing.T) {
 	linked := list(t, "Deps")
 	optionalLibraries := []string{"prometheus", "bbolt", "gopacket", "yaml", "free5gc", "logrus"}
 	for name, others := range map[string][]string{
-		"lcs": {"internal/wire/sbi"},
+		"lcs": {"internal/wire/sbi", "net/http", "html", "webmap", module + "camara", module + "smlc"},
 		"amf": {"internal/link/diameter", module + "slg", module + "sls"},
 	} {
 		if !slices.Contains(linked[name], module+"internal/engine") {

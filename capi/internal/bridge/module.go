@@ -17,6 +17,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/mmelcs/mmelcs/boltstore"
+	"github.com/mmelcs/mmelcs/camara"
 	"github.com/mmelcs/mmelcs/capi/internal/mailbox"
 	"github.com/mmelcs/mmelcs/internal/base/logs"
 	"github.com/mmelcs/mmelcs/lcs"
@@ -36,6 +37,7 @@ type module struct {
 	box   *mailbox.Mailbox[message, reply]
 	bell  bell
 	cells *smlc.Server // nil without a cell table
+	http  *camara.Server
 	log   zerolog.Logger
 
 	locating       sync.WaitGroup
@@ -130,7 +132,11 @@ func start(settings *lcsyaml.Settings, from source) (*module, error) {
 	settings.Config.Logger = config.Logger
 	m.cells, m.settings, m.source = settings.Cells, settings, from
 	m.log, m.logLevel = logs.Adjustable(config.Logger)
-	if m.lcs, err = lcs.New(config, h.adapter(wants)); err != nil {
+	err = m.listenHTTP(settings.HTTP, func() (err error) {
+		m.lcs, err = lcs.New(config, h.adapter(wants))
+		return err
+	})
+	if err != nil {
 		m.box.Close()
 		return nil, failure{C.MMELCS_ERR_CONFIG, errors.Join(err, m.closeStore(), bell.close())}
 	}
@@ -184,6 +190,7 @@ func (m *module) shutDown(timeout time.Duration) {
 			return
 		}
 		m.undone = errors.Join(m.lcs.Close(ctx), m.closeStore())
+		m.http.Close(ctx)
 		m.traces.running.Wait() // Close has ended each
 		m.locating.Wait()       // Close has answered each
 	}()

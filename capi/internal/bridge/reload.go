@@ -65,7 +65,7 @@ func (m *module) reload(from source) error {
 	if err != nil {
 		return err
 	}
-	err = m.settings.Reload(m.lcs, next)
+	err = m.http.Reconfigure(next.HTTP, func() error { return m.settings.Reload(m.lcs, next) })
 	if errors.Is(err, lcs.ErrClosed) {
 		return errShuttingDown
 	} else if err != nil {
