@@ -63,7 +63,9 @@ type procedure struct {
 	positioning location.Optional[sls.CorrelationID]
 	// reportsDue is true for a request that a later report answers, by this reference.
 	reportsDue bool
-	reference  location.Optional[uint8]
+	// cancels is true for a request that ends the one with this reference.
+	cancels   bool
+	reference location.Optional[uint8]
 }
 
 // rung is one row of a ladder.
@@ -96,7 +98,7 @@ func NewBoard(subscribers []location.Identity) *Board {
 
 func (b *Board) requested(request location.Request, first rung) *procedure {
 	if request.Client.Type == location.ClientLawfulIntercept {
-		p := &procedure{UE: request.Target}
+		p := &procedure{UE: request.Target, working: true, reference: request.Deferred.Reference}
 		b.hidden = append(b.hidden[max(0, len(b.hidden)-maxHidden+1):], p)
 		return p
 	}
@@ -110,22 +112,30 @@ func (b *Board) requested(request location.Request, first rung) *procedure {
 	case location.ActivateDeferred:
 		p.Title = "Deferred request"
 	case location.CancelDeferred:
-		p.Title = "Cancellation"
+		p.Title, p.cancels = "Cancellation", true
 	}
 	b.climb(p, first)
 	return p
 }
 
 func (b *Board) answered(p *procedure, reply *slg.ProvideLocationAnswer, last rung) {
-	if p.ID == 0 {
-		b.hidden = slices.DeleteFunc(b.hidden, func(q *procedure) bool { return q == p })
-		return
-	}
 	answer := reply.Answer
 	p.working, p.reportsDue = false, answer.Deferred || answer.Delayed
+	if p.ID == 0 {
+		b.forgetFinishedIntercepts()
+		return
+	}
 	p.State, p.Outcome = failed, explain(answer)
-	if answer.Result == location.Success {
+	switch {
+	case p.reportsDue:
+		p.State = waiting
+	case answer.Result == location.Success:
 		p.State = succeeded
+	}
+	if p.cancels && answer.Result == location.Success {
+		if activation := b.newest(b.awaiting(p.UE, p.reference)); activation != nil {
+			activation.State, activation.Outcome, activation.reportsDue = ended, "Cancelled by the client", false
+		}
 	}
 	if answer.Result != location.ResultUnspecified {
 		last.Label += ": " + answer.Result.String()
@@ -136,6 +146,15 @@ func (b *Board) answered(p *procedure, reply *slg.ProvideLocationAnswer, last ru
 	if call := b.callOf(p.UE); call != nil && answer.Result == location.Success {
 		b.place(call, reply)
 	}
+}
+
+func (b *Board) forgetFinishedIntercepts() {
+	b.hidden = slices.DeleteFunc(b.hidden, func(p *procedure) bool { return !p.working && !p.reportsDue })
+}
+
+// awaiting matches the requests that a report with this reference may answer.
+func (b *Board) awaiting(ue location.Identity, reference location.Optional[uint8]) func(*procedure) bool {
+	return func(p *procedure) bool { return p.reportsDue && p.reference == reference && b.same(p.UE, ue) }
 }
 
 // called applies a report of an emergency call. The same report may come twice.

@@ -68,7 +68,7 @@ func (b *Board) Trace(trace lcstest.Trace) {
 }
 
 func (b *Board) intercepted(ue location.Identity) bool {
-	return slices.ContainsFunc(b.hidden, func(p *procedure) bool { return b.same(p.UE, ue) })
+	return slices.ContainsFunc(b.hidden, func(p *procedure) bool { return p.working && b.same(p.UE, ue) })
 }
 
 // workingFor returns the procedures that a UE's message may serve. While the UE is
@@ -133,11 +133,14 @@ func (b *Board) reported(m *slg.LocationReportRequest) *procedure {
 	case report.Event == location.MobileOriginated:
 		p = b.begin(&procedure{Title: "Sent by the handset", UE: report.UE, Client: clip(report.Client.Name.Text)})
 	default:
-		// A report does not name its client's type, so one that answers no request here may be an intercept's.
-		p = b.newest(func(p *procedure) bool {
-			return p.reportsDue && p.reference == report.Reference && b.same(p.UE, report.UE)
-		})
-		if p == nil {
+		// A report does not name its client's type, so it shows only if it cannot be an intercept's.
+		answers := b.awaiting(report.UE, report.Reference)
+		if i := slices.IndexFunc(b.hidden, answers); i >= 0 {
+			b.hidden[i].reportsDue = report.Termination == location.NotTerminated
+			b.forgetFinishedIntercepts()
+			return nil
+		}
+		if p = b.newest(answers); p == nil {
 			return nil
 		}
 	}

@@ -2,6 +2,7 @@
 
 import { byId, svg } from "./dom.js";
 
+const METRES_PER_DEGREE = 111_195;
 const TILE = 256;
 const DEEPEST_TILE = 19;
 // What is drawn, with a dashed edge, where the table does not say.
@@ -64,6 +65,13 @@ function sector(cell, x, y, radius) {
   return svg("path", { d: `M${x} ${y}L${edge(cell.azimuth - width / 2)}${arc} ${edge(cell.azimuth + width / 2)}Z` });
 }
 
+// extentOf returns two opposite corners of the box that a cell reaches.
+export function extentOf({ longitude, latitude, range = GUESSED_RANGE }) {
+  const north = range / METRES_PER_DEGREE;
+  const east = Math.min(180, north / Math.cos((latitude * Math.PI) / 180));
+  return [[longitude - east, latitude - north], [longitude + east, latitude + north]];
+}
+
 export function drawCells(view, cells, serving) {
   byId("cells").replaceChildren(...cells.map((cell) => {
     const [x, y] = view.toScreen([cell.longitude, cell.latitude]);
@@ -71,6 +79,7 @@ export function drawCells(view, cells, serving) {
     const group = svg("g", { class: "cell" }, svg("title", {}, `Cell ${cell.id}`));
     group.classList.toggle("serving", cell.id === serving);
     group.classList.toggle("guessed", !cell.range || (cell.azimuth !== undefined && !cell.beamwidth));
+    group.classList.toggle("surrounding", radius > 2 * view.width);
     if (radius > 3) group.append(sector(cell, x, y, radius));
     group.append(svg("circle", { class: "site", cx: x, cy: y, r: 3 }));
     return group;

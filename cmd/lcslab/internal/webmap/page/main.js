@@ -4,7 +4,7 @@ import * as api from "./api.js";
 import { byId } from "./dom.js";
 import { exportGeoJSON } from "./export.js";
 import { attachGestures } from "./gestures.js";
-import { cornersOf, drawCells, drawEstimates, drawGrid, drawScale, drawTiles } from "./layers.js";
+import { cornersOf, drawCells, drawEstimates, drawGrid, drawScale, drawTiles, extentOf } from "./layers.js";
 import { showDetail, showList, showSubscribers } from "./panels.js";
 import { View } from "./view.js";
 
@@ -57,10 +57,10 @@ async function loadCells() {
 }
 
 async function showAll({ unlessFramed } = {}) {
-  const sites = ((await cellsIn(WORLD))?.cells ?? []).map((cell) => [cell.longitude, cell.latitude]);
-  const positions = [...sites, ...state.procedures.flatMap(cornersOf)];
+  const sample = (await cellsIn(WORLD))?.cells ?? [];
+  const positions = [...sample.flatMap(extentOf), ...state.procedures.flatMap(cornersOf)];
   byId("blank").hidden = positions.length > 0;
-  if (!(unlessFramed && framed)) view.fit(positions, 0.6, sites.length ? 4000 : 100);
+  if (!(unlessFramed && framed)) view.fit(positions, 0.8, 100);
 }
 
 function render() {

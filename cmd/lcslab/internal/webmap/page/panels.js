@@ -76,5 +76,5 @@ export function showDetail(state, p) {
 export function showSubscribers(state) {
   const known = (state.subscribers ?? []).map((ue) => ue[byId("kind").value]).filter(Boolean);
   byId("known").replaceChildren(...known.map((value) => html("option", { value })));
-  byId("digits").placeholder = known.length ? `e.g. ${known[0]}` : "Digits";
+  byId("digits").placeholder = known[0] ?? "Digits";
 }
