@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/rs/zerolog"
@@ -36,11 +35,13 @@ func serveDemoMap(ctx context.Context, std streams, site *web) error {
 	host.PostTo(module.Post)
 
 	caller := lcstest.NewSubscriber(6).Identity.IMSI
+	commands := console.New(host, std.out)
+	commands.Status, commands.Quit, commands.Trace = module.Status, stop, module.Trace
+	commands.Serve(ctx, strings.NewReader(fmt.Sprintln("emergency", caller)), std.log)
 	fmt.Fprintf(std.out, "\nSubscriber 6 is now in an emergency call. Type \"hangup %s\" to end it, or Ctrl-C to stop.\n", caller)
 	site.serveMME("demo", module, cells, std.out, config.Logger)
-	commands := io.MultiReader(strings.NewReader(fmt.Sprintln("emergency", caller)), std.in)
 	// A read of stdin cannot be cancelled, so nothing waits for this goroutine.
-	go console.New(host, std.out).Serve(ctx, commands, std.log)
+	go commands.Serve(ctx, std.in, std.log)
 	<-ctx.Done()
 	stop()
 
