@@ -98,6 +98,17 @@ func TestCheckWarnsAndRefuses(t *testing.T) {
 	}
 }
 
+func TestCheckListsHTTPClientsWithoutTheirTokens(t *testing.T) {
+	const secret = "a-token-that-must-not-be-shown"
+	stdout, stderr, status := lcslab(t, "", "check", writeFile(t, "mme.yaml", "http:\n  listen: 127.0.0.1:9091\n  clients:\n"+
+		"  - {name: Taxi, scopes: 'location-retrieval:read', expires: 2001-01-01T00:00:00Z, token_file: '"+writeFile(t, "token", secret)+"'}"))
+	if status != 0 || strings.Contains(stdout+stderr, secret) {
+		t.Errorf("exit %d: %s%s", status, stdout, stderr)
+	}
+	wantAll(t, stdout+stderr, "http.wait: 2m0s\n", "http.clients[0].privacy: verify-refuse-on-silence\n", "http.clients[0].per_minute: 600\n",
+		`warning: the token of "Taxi" is not valid after 2001-01-01`)
+}
+
 func TestScriptShowsTheDifference(t *testing.T) {
 	const script = "\ufeffscript refusal\r\nrequest 1 privacy=not-allowed\r\n> answer 1 "
 	right, wrong := writeFile(t, "right.txt", script+"denied\r\n"), writeFile(t, "wrong.txt", script+"success\r\n")

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"crypto/x509"
 	"fmt"
 	"net/netip"
 	"os"
@@ -14,40 +15,49 @@ import (
 	"github.com/mmelcs/mmelcs/location"
 )
 
-// renewWithin is how near its end a certificate gets a warning.
+// renewWithin is how near its end a certificate or a token gets a warning.
 const renewWithin = 30 * 24 * time.Hour
 
 // Advise returns what is allowed in the settings, but may cost a report or a subscriber's privacy.
-func Advise(settings lcsyaml.Settings) (warnings []string) {
-	warn := func(applies bool, format string, args ...any) {
-		if applies {
-			warnings = append(warnings, fmt.Sprintf(format, args...))
-		}
-	}
+func Advise(settings lcsyaml.Settings) []string {
+	var a advice
 	c := &settings.Config
-	warn(len(c.ESMLCs) == 0 && c.Cells == nil, "with neither esmlcs nor cells, every positioning fails")
-	warn(len(c.ESMLCs) > 0 && reportWithin(c) == 0,
+	a.warn(len(c.ESMLCs) == 0 && c.Cells == nil, "with neither esmlcs nor cells, every positioning fails")
+	a.warn(len(c.ESMLCs) > 0 && reportWithin(c) == 0,
 		"without emergency.report_within, a slow E-SMLC can hold up an emergency report for %v or more", c.Timers.WithDefaults().DelayTolerant)
-	warn(settings.StateDir == "", "without state_dir, the reports that wait for a GMLC are lost when the process ends")
+	a.warn(settings.StateDir == "", "without state_dir, the reports that wait for a GMLC are lost when the process ends")
 	if info, err := os.Stat(settings.StateDir); err == nil {
-		warn(!info.IsDir(), "state_dir %s is not a folder, so nothing can be stored", settings.StateDir)
+		a.warn(!info.IsDir(), "state_dir %s is not a folder, so nothing can be stored", settings.StateDir)
 	} else {
-		warn(!os.IsNotExist(err), "state_dir cannot be used: %v", err)
+		a.warn(!os.IsNotExist(err), "state_dir cannot be used: %v", err)
 	}
 	for _, text := range c.Listen {
-		warn(isOpenToAll(text), "anyone who reaches %s can claim to be a GMLC; use tls://, IPsec or a firewall", text)
+		a.warn(isOpenToAll(text), "anyone who reaches %s can claim to be a GMLC; use tls://, IPsec or a firewall", text)
 	}
 	for _, gmlc := range c.GMLCs {
-		warn(slices.Contains(gmlc.ClientTypes, location.ClientLawfulIntercept),
+		a.warn(slices.Contains(gmlc.ClientTypes, location.ClientLawfulIntercept),
 			"%s may make lawful-intercept requests, which skip consent and leave no trace", gmlc.Host)
 	}
-	if leaf := certificate(c); leaf != nil {
-		now := time.Now()
-		warn(now.Before(leaf.NotBefore), "tls.certificate is not valid before %s", leaf.NotBefore.Format(time.DateOnly))
-		warn(now.Add(renewWithin).After(leaf.NotAfter), "tls.certificate is not valid after %s", leaf.NotAfter.Format(time.DateOnly))
+	a.validity("tls.certificate", certificate(c))
+	a.warn(c.TLS != nil && c.TLS.RootCAs == nil, "without tls.ca, any authority that the system trusts can vouch for a peer")
+	a.http(&settings.HTTP)
+	return a
+}
+
+// advice holds warnings.
+type advice []string
+
+func (a *advice) warn(applies bool, format string, args ...any) {
+	if applies {
+		*a = append(*a, fmt.Sprintf(format, args...))
 	}
-	warn(c.TLS != nil && c.TLS.RootCAs == nil, "without tls.ca, any authority that the system trusts can vouch for a peer")
-	return warnings
+}
+
+func (a *advice) validity(key string, leaf *x509.Certificate) {
+	if leaf != nil {
+		a.warn(time.Until(leaf.NotBefore) > 0, "%s is not valid before %s", key, leaf.NotBefore.Format(time.DateOnly))
+		a.warn(time.Until(leaf.NotAfter) < renewWithin, "%s is not valid after %s", key, leaf.NotAfter.Format(time.DateOnly))
+	}
 }
 
 func isOpenToAll(listen string) bool {

@@ -40,6 +40,7 @@ func InForce(settings lcsyaml.Settings) []string {
 	l.add("refresh_cell", fmt.Sprint(c.RefreshCell))
 	l.add("record_lawful_intercept", fmt.Sprint(c.RecordLawfulIntercept))
 	l.tls(c)
+	l.http(settings.HTTP)
 	l.add("state_dir", cmp.Or(settings.StateDir, "none"))
 	l.add("log_level", strings.Replace(settings.LogLevel.String(), "disabled", "off", 1))
 	return l
@@ -125,14 +126,17 @@ func orNone(present bool, text string) string {
 }
 
 func (l *listing) tls(c *lcs.Config) {
-	leaf := certificate(c)
-	l.add("tls.certificate", describeCertificate(leaf))
-	l.add("tls.key", orNone(leaf != nil, "read, and matches the certificate"))
+	l.keyPair("tls", certificate(c))
 	if c.TLS != nil && c.TLS.RootCAs != nil {
 		l.add("tls.ca", "read")
 	} else {
 		l.add("tls.ca", "the system's roots")
 	}
+}
+
+func (l *listing) keyPair(section string, leaf *x509.Certificate) {
+	l.add(section+".certificate", describeCertificate(leaf))
+	l.add(section+".key", orNone(leaf != nil, "read, and matches the certificate"))
 }
 
 func describeCertificate(leaf *x509.Certificate) string {
