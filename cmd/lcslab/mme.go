@@ -11,6 +11,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/rs/zerolog"
+
 	"github.com/mmelcs/mmelcs/camara"
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/console"
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
@@ -150,9 +152,7 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, read 
 		return errors.Join(err, module.Close(ctx))
 	}
 	defer apis.Close(context.Background())
-	if address := apis.Addr(); address != nil {
-		log.Info().Stringer("address", address).Msg("listening for the CAMARA APIs")
-	}
+	logAPIs(log, apis)
 	if scrapes != nil {
 		defer serveMetrics(scrapes, module.Status, log).Close()
 	}
@@ -173,6 +173,9 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, read 
 		if err == nil {
 			err = apis.Reconfigure(next.HTTP, func() error { return settings.Reload(module, next) })
 		}
+		if err == nil {
+			logAPIs(log, apis)
+		}
 		if level.Follow(settings.Config.Logger); err == nil && settings.Cells != nil {
 			log.Info().Int("cells", settings.Cells.Len()).Msg("read the cell table again")
 		}
@@ -186,6 +189,12 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, read 
 		log.Warn().Err(err).Msg("stopped with work left undone")
 	}
 	return nil
+}
+
+func logAPIs(log zerolog.Logger, apis *camara.Server) {
+	if address := apis.Addr(); address != nil {
+		log.Info().Stringer("address", address).Msg("listening for the CAMARA APIs")
+	}
 }
 
 // awaitFirstDials lets a call made straight after "ready" find the E-SMLCs that are there.
