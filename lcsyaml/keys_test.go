@@ -71,6 +71,7 @@ func TestEveryPlainFieldCanBeSet(t *testing.T) {
 		case v.Type() == reflect.TypeFor[*tls.Config](): // see TestTLSFiles
 		case path == "Settings.Cells", path == "Settings.Config.Emergency.AwaitFix": // see cells_test.go
 		case path == "Settings.HTTP": // see http_test.go
+		case path == "Settings.Config.Slog": // the caller's, as Logger is
 		case kind == reflect.Struct:
 			for field, inner := range v.Fields() {
 				if field.IsExported() {
