@@ -174,6 +174,20 @@ func TestCallsOfARemovedGMLCThatIsDeadOrSilentGoToAnother(t *testing.T) {
 	}
 }
 
+func TestDivertedArrivalIsReleasedAtTheSameGMLC(t *testing.T) {
+	inReloadLab(t, func(l *reloadLab) {
+		l.gmlc.SetReply(lcstest.ReportReply{Silent: true})
+		l.caller(1).ArriveInEmergency(location.Node{Kind: location.NodeMME, Name: "source.lab.example", Realm: lcstest.LabRealm})
+		settle(time.Minute)
+		l.reload(l.replaceGMLC)
+		settle(time.Minute)
+		l.gmlc.SetReply(lcstest.ReportReply{})
+		l.caller(1).HangUp()
+		settle(time.Minute)
+		wantEqual(l.lab, "reports at the new GMLC", len(l.other.Reports()), 2)
+	}, func(c *lcs.Config) { c.Emergency.TargetReportsHandover = true })
+}
+
 func TestShrunkRightsReachAWaitingDeferredRequest(t *testing.T) {
 	inReloadLab(t, func(l *reloadLab) {
 		request := requestFor(8, location.ClientValueAdded)

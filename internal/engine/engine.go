@@ -121,7 +121,7 @@ func New(config Config) (*Engine, error) {
 	e.gmlcChoice, e.handoverPolicy = e.Calls.NewDecision("choose-gmlc"), e.Calls.NewDecision("handover-policy")
 	e.putInForce(e.newSettings(&config))
 	e.Reports = reporting.New(reporting.Config{
-		Sender: config.Network, GMLCs: e.gmlcs, Limits: &e.limits, LateFixes: e.machine().Emergency.ReportLateFix,
+		Sender: config.Network, Self: config.Machine.Self, GMLCs: e.gmlcs, Limits: &e.limits, LateFixes: e.machine().Emergency.ReportLateFix,
 		ToHost: config.OnEmergencyReport, Calls: &e.Calls, OnFailure: e.reportFailed, Counters: &e.Counters, Log: config.Logger, Noisy: e.noisy,
 	})
 	return e, nil

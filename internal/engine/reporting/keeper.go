@@ -33,6 +33,8 @@ type Sender interface {
 // Config configures a Keeper.
 type Config struct {
 	Sender Sender
+	// Self is this node, as a report names it.
+	Self location.Node
 	// GMLCs returns those that are configured now.
 	GMLCs  func() gmlcs.List
 	Limits *ops.Limits
@@ -110,7 +112,7 @@ func (k *Keeper) done(entry *outbox.Entry, err error) {
 		return
 	}
 	event, closed := entry.Report.Event, errors.Is(err, outbox.ErrClosed)
-	k.heirs.settle(entry)
+	k.heirs.settle(entry, k.Self)
 	k.receipts.settle(entry.Sequence, err == nil)
 	if !closed {
 		k.journal.Apply(ops.Change{Key: entry.Sequence})

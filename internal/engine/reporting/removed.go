@@ -3,6 +3,7 @@ package reporting
 import (
 	"cmp"
 	"context"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -47,9 +48,9 @@ func (h *heirs) set(entry *outbox.Entry, heir string) {
 	h.byCall[callOf(entry)] = heir
 }
 
-// settle forgets a call after its last report.
-func (h *heirs) settle(entry *outbox.Entry) {
-	if event := entry.Report.Event; event == location.EmergencyRelease || event == location.EmergencyHandover {
+// settle forgets a call after its last report. A handover to self is a call's first.
+func (h *heirs) settle(entry *outbox.Entry, self location.Node) {
+	if r := &entry.Report; r.Event == location.EmergencyRelease || r.Event == location.EmergencyHandover && !reflect.DeepEqual(r.Node, self) {
 		h.mu.Lock()
 		defer h.mu.Unlock()
 		delete(h.byCall, callOf(entry))
