@@ -117,7 +117,8 @@ func (s *gmlcSide) provideLocation(request *diameter.Request, plr *slg.ProvideLo
 	// The requesting network is checked before all else (TS 23.271 9.1.15, step 3).
 	gmlc := s.behind(request.Peer, plr.OriginHost)
 	if gmlc == nil || !strings.EqualFold(s.config.realmOr(gmlc.Realm), plr.OriginRealm) {
-		s.engine.Fault("unauthorized-origin", request.Peer).Str("peer", request.Peer).Msg("a request names an origin that the peer may not speak for")
+		s.engine.Fault("unauthorized-origin", request.Peer).Str("peer", request.Peer).Str("step", string(location.StepAdmission)).
+			Msg("a request names an origin that the peer may not speak for")
 		answerer.gmlc, answerer.urgent = new(GMLC), false
 		refusal := location.Answer{
 			Result: location.UnauthorizedNetwork, Reason: "the origin is not a GMLC of this MME",

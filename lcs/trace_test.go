@@ -70,7 +70,8 @@ func TestTraceShowsRefusalsCallsAndTheUEsOwnRequests(t *testing.T) {
 		letPass(time.Minute)
 		l.wantWholeCall()
 		wantInOrder(l, one(), "request from ue: estimate", "location request to e-smlc 1", "LPP to ue", "LPP from ue", "answer to ue: success",
-			"EmergencyStarted from host", "emergency-origination, with an estimate", "emergency-release", "emergency-call: success")
+			"EmergencyStarted from host", "emergency-origination, with an estimate", "acknowledgement from gmlc",
+			"emergency-release", "emergency-call: success")
 	}, func(c *lcs.Config) { c.GMLCs[0].ClientTypes = allClients[:2] })
 }
 

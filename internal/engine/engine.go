@@ -123,6 +123,7 @@ func New(config Config) (*Engine, error) {
 	e.Reports = reporting.New(reporting.Config{
 		Sender: config.Network, Self: config.Machine.Self, GMLCs: e.gmlcs, Limits: &e.limits, LateFixes: e.machine().Emergency.ReportLateFix,
 		ToHost: config.OnEmergencyReport, Calls: &e.Calls, OnFailure: e.reportFailed, Counters: &e.Counters, Log: config.Logger, Noisy: e.noisy,
+		OnAttempt: e.tellAttempt,
 	})
 	return e, nil
 }

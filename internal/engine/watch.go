@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"time"
 
@@ -99,6 +100,22 @@ func (e *Engine) TellRefusal(gmlc string, request *location.Request, answer *loc
 		trace.Log(e.config.Logger.Debug(), &entry)
 	}
 	e.Traces.Add(request.Target, entries)
+}
+
+// tellAttempt traces the fate of a report. It leaves deferred requests out, since nothing
+// in the outbox says whether such a report is an intercept's.
+func (e *Engine) tellAttempt(gmlc string, report *location.Report, err error) {
+	overt := report.Event.IsEmergency() || report.Event == location.MobileOriginated
+	if !overt || !e.Traces.Follows(report.UE) && !logs.Debugging(&e.config.Logger) {
+		return
+	}
+	entry := ops.TraceEntry{Time: time.Now(), Kind: ops.TraceReceived, Name: "acknowledgement", Peer: location.PeerOf(gmlc), Detail: report.Event.String()}
+	if err != nil {
+		entry.Kind, entry.Name = ops.TraceEvent, "NoAcknowledgement"
+		entry.Detail += fmt.Sprintf(", %.200q", logs.WithoutIdentities(err.Error()))
+	}
+	trace.Log(e.config.Logger.Debug(), &entry)
+	e.Traces.Add(report.UE, []ops.TraceEntry{entry})
 }
 
 // logFailure has a throttle of its own, so that failed requests crowd no fault out.

@@ -49,6 +49,8 @@ type Config struct {
 	Counters *counters.Set
 	// Noisy is Log, throttled.
 	Log, Noisy zerolog.Logger
+	// OnAttempt hears the outcome of each attempt to give a GMLC a report.
+	OnAttempt func(gmlc string, report *location.Report, err error)
 }
 
 // Keeper owns the outbox and the journal.

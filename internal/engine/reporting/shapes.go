@@ -22,7 +22,8 @@ var errNoShape = errors.New("the estimate fits none of the GMLC's Shapes")
 
 // sendFitted makes one attempt, with the report in a form that its GMLC may read.
 // The entry keeps the whole report, for the store and for OnReportFailure.
-func (k *Keeper) sendFitted(ctx context.Context, entry *outbox.Entry) error {
+func (k *Keeper) sendFitted(ctx context.Context, entry *outbox.Entry) (err error) {
+	defer func() { k.OnAttempt(entry.GMLC, &entry.Report, err) }()
 	var shapes location.ShapeSet
 	if gmlc := k.GMLCs().Find(entry.GMLC); gmlc != nil {
 		shapes = gmlc.Shapes
@@ -35,7 +36,7 @@ func (k *Keeper) sendFitted(ctx context.Context, entry *outbox.Entry) error {
 		}
 	}
 	entry.Report = form
-	err := k.Sender.Report(ctx, entry)
+	err = k.Sender.Report(ctx, entry)
 	entry.Report = whole
 
 	if _, refused := errors.AsType[*unreadableError](err); refused {
