@@ -147,7 +147,7 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, read 
 		return err
 	}
 	host.PostTo(module.Post)
-	apis, err := camara.Listen(module, settings.HTTP)
+	apis, err := camara.Listen(site.watch(module), settings.HTTP)
 	if err != nil {
 		return errors.Join(err, module.Close(ctx))
 	}

@@ -148,12 +148,20 @@ func (w *web) watchMME(config *lcs.Config, host *lcstest.HostConfig, capture *pc
 	})
 }
 
+// watch puts the requests of HTTP clients on the board, if there is one.
+func (w *web) watch(module *lcs.Module) camara.Locator {
+	if w.board == nil {
+		return module
+	}
+	return w.board.Watch(module)
+}
+
 // serveMME serves the map and the CAMARA APIs of a module, if --http asked for them.
 func (w *web) serveMME(role string, module *lcs.Module, cells *smlc.Server, out io.Writer, log zerolog.Logger) {
 	if w.board == nil {
 		return
 	}
-	locator, routes := w.board.Watch(module), http.NewServeMux()
+	locator, routes := w.watch(module), http.NewServeMux()
 	apis := camara.New(locator, camara.Config{Authorize: w.tokens.Authorize})
 	routes.Handle(camara.RetrievePath, apis)
 	routes.Handle(camara.VerifyPath, apis)

@@ -20,13 +20,24 @@ func (f LocatorFunc) Locate(ctx context.Context, request location.Request) (loca
 func (b *Board) Watch(module camara.Locator) camara.Locator {
 	return LocatorFunc(func(ctx context.Context, request location.Request) (location.Answer, error) {
 		settle := b.open(request, "HTTP", "Locate", "Answer")
-		answer, err := module.Locate(ctx, request)
-		if answer.Result == location.ResultUnspecified {
-			settle(nil, err)
-		} else {
-			settle(&slg.ProvideLocationAnswer{Answer: answer}, nil)
+		var answer location.Answer
+		done := make(chan error, 1)
+		// The procedure outlives a client that gives up, and an intercept must stay hidden to its end.
+		go func() {
+			var err error
+			if answer, err = module.Locate(context.WithoutCancel(ctx), request); answer.Result == location.ResultUnspecified {
+				settle(nil, err)
+			} else {
+				settle(&slg.ProvideLocationAnswer{Answer: answer}, nil)
+			}
+			done <- err
+		}()
+		select {
+		case err := <-done:
+			return answer, err
+		case <-ctx.Done():
+			return location.Answer{}, ctx.Err()
 		}
-		return answer, err
 	})
 }
 

@@ -3,11 +3,14 @@ package webmap_test
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/mmelcs/mmelcs/camara"
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/webmap"
@@ -125,6 +128,34 @@ func TestInterceptChangesNothing(t *testing.T) {
 	if got := fmt.Sprint(s.state().Ladder); got != "[{Provide-Location-Request} {for the client}]" {
 		t.Errorf("after the intercept the ladder is %s", got)
 	}
+}
+
+func TestInterceptStaysHiddenAfterItsClientGivesUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newSite(t, nil)
+		s.board.Ask(location.Request{Target: subscriber.Identity})
+		slow := webmap.LocatorFunc(func(ctx context.Context, _ location.Request) (location.Answer, error) {
+			select {
+			case <-time.After(time.Minute):
+				return location.Answer{Result: location.Success}, nil
+			case <-ctx.Done():
+				return location.Answer{}, ctx.Err()
+			}
+		})
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		intercept := location.Request{Target: subscriber.Identity, Client: location.Client{Type: location.ClientLawfulIntercept}}
+		if _, err := s.board.Watch(slow).Locate(ctx, intercept); !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("the client got %v, want its own deadline", err)
+		}
+		synctest.Wait()
+		s.board.Trace(lcstest.Trace{Interface: lcstest.NAS, UE: subscriber.UE, Label: "during"})
+		time.Sleep(time.Minute)
+		s.board.Trace(lcstest.Trace{Interface: lcstest.NAS, UE: subscriber.UE, Label: "after"})
+		if got := fmt.Sprint(s.state().Ladder); got != "[{Provide-Location-Request} {after}]" {
+			t.Errorf("the ladder is %s", got)
+		}
+	})
 }
 
 func TestDeferredRequestIsFollowedToItsEnd(t *testing.T) {
