@@ -36,8 +36,9 @@ func (l *lab) trace(id location.Identity) func() string {
 
 func wantInOrder(l *lab, text string, parts ...string) {
 	l.Helper()
-	rest, found := text, true
+	rest := text
 	for _, part := range parts {
+		var found bool
 		if _, rest, found = strings.Cut(rest, part); !found {
 			l.Fatalf("%q is missing or out of order in:\n%s", part, text)
 		}
