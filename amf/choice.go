@@ -15,7 +15,7 @@ func (m *Module) candidates(ctx context.Context, start *fsm.StartPositioning) []
 	client := start.Order.Client
 	lmfs := m.chosenLMFs(ctx, start)
 	add := func(wanted func(*LMF) bool) {
-		for _, lmf := range m.config.LMFs {
+		for _, lmf := range m.current().LMFs {
 			if wanted(&lmf) && !slices.ContainsFunc(lmfs, lmf.is) {
 				lmfs = append(lmfs, lmf)
 			}
@@ -52,8 +52,8 @@ func (m *Module) chosenLMFs(ctx context.Context, start *fsm.StartPositioning) []
 // peerName is what the counters call an LMF. Those from ChooseLMF share one name,
 // so that no NRF can make the counters grow.
 func (m *Module) peerName(lmf *LMF) string {
-	if i := slices.IndexFunc(m.config.LMFs, lmf.is); i >= 0 {
-		return m.config.LMFs[i].ID
+	if i := slices.IndexFunc(m.current().LMFs, lmf.is); i >= 0 {
+		return m.current().LMFs[i].ID
 	}
 	return "chosen"
 }

@@ -14,8 +14,9 @@ import (
 	"github.com/mmelcs/mmelcs/ops"
 )
 
-// Config configures a Module. ID and one GMLC are required; every other zero value
-// is a safe default. New keeps the slices, so leave them unchanged.
+// Config configures a Module. ID is required, and so is a GMLC or OnEmergencyReport.
+// Every other zero value is a safe default.
+// New keeps the slices, so leave them unchanged.
 //
 // A URL is http:// for HTTP/2 in clear text, or https://. The functions from
 // Authorize to ChooseGMLC run on several goroutines. Each call has Limits.HostCall,
@@ -26,8 +27,13 @@ type Config struct {
 	// GMLCs may ask for locations, and get the notifications.
 	GMLCs []GMLC
 	// LMFs are asked in this order, but those that have lately failed go last. With
-	// none, positioning fails, and emergency calls are reported with their cell alone.
+	// none and no Cells, positioning fails, and emergency calls are reported with their
+	// cell alone.
 	LMFs []LMF
+	// Cells is the built-in location server, from smlc.Open or smlc.New. It is the only
+	// server, or the fallback after the LMFs. With it, Emergency.ReportWithin defaults
+	// to 2 s.
+	Cells CellServer
 
 	Emergency Emergency
 	Privacy   Privacy
@@ -71,6 +77,11 @@ type Config struct {
 	// report. An empty name leaves the choice to the configuration.
 	ChooseGMLC func(location.Report) string
 
+	// OnEmergencyReport gets each report of an emergency call, as well as any GMLC.
+	// It is called again until it returns nil within Limits.ReportAttempt, and after
+	// a restart if there is a Store, so a report may come twice. One handset's reports
+	// come in order, and different handsets' at the same time.
+	OnEmergencyReport func(context.Context, location.Report) error
 	// OnRecord gets a record of each finished procedure, one at a time. Lawful
 	// intercept is left out unless RecordLawfulIntercept is set.
 	OnRecord              func(location.Record)

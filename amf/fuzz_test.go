@@ -24,7 +24,8 @@ func FuzzHead(f *testing.F) {
 		{ID: "0b3e6c52-7d1a-4f08-9c64-5a2e8d17f3b9", URL: "https://first.example"},
 		{ID: "4947a69a-f61b-4bc1-b9da-47c9c5d14b64", URL: "https://second.example"},
 	}
-	m := &Module{config: Config{LMFs: lmfs}}
+	m := new(Module)
+	m.live.Store(&inForce{Config: Config{LMFs: lmfs}})
 	asked := &http.Request{URL: &url.URL{Scheme: "https", Host: "first.example", Path: sbi.DetermineLocationPath}}
 	f.Fuzz(func(t *testing.T, text string) {
 		allocation.Bound(t, []byte(text), func() {
@@ -44,7 +45,7 @@ func FuzzHead(f *testing.F) {
 			if err != nil || to.Scheme != "https" || to.User != nil || !sameOrigin(target, lmfs[0].URL) && !sameOrigin(target, lmfs[1].URL) {
 				t.Fatalf("%q leads to %q, %v", text, target, err)
 			}
-			if lmf := m.config.lmfAt(target, lmfs[1].ID, lmfs[0]); lmf.is(lmfs[1]) != sameOrigin(target, lmfs[1].URL) {
+			if lmf := m.current().lmfAt(target, lmfs[1].ID, lmfs[0]); lmf.is(lmfs[1]) != sameOrigin(target, lmfs[1].URL) {
 				t.Fatalf("%q is taken for %+v", target, lmf)
 			}
 		})

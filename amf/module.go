@@ -7,22 +7,30 @@ package amf
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/base/logs"
 	"github.com/mmelcs/mmelcs/internal/engine"
 	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
 	"github.com/mmelcs/mmelcs/internal/front"
+	"github.com/mmelcs/mmelcs/internal/front/builtin"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
 )
 
+// ErrClosed is in the error of a call that Close has ended or refused.
+var ErrClosed = front.ErrClosed
+
 // Module is the location service of one AMF. Its methods are safe for concurrent
 // use, and any number of modules can live in one process.
 type Module struct {
+	// config is as New got it. Read GMLCs, LMFs and TLS from current, as Reload changes them.
 	config   Config
+	live     atomic.Pointer[inForce]
+	builtIn  *builtin.Runner // nil without Config.Cells
 	limits   ops.Limits
 	host     Host
 	engine   front.Engine
@@ -40,9 +48,15 @@ type network struct{ *Module }
 // New checks config and returns. It opens no listener, and dials a peer when it
 // first needs it. New itself never calls the host.
 func New(config Config, host Host) (*Module, error) {
-	config.Logger = logs.Either(config.Slog, config.Logger)
 	m := &Module{config: config, limits: config.Limits.WithDefaults(), host: host}
-	if err := m.engine.Attach("amf", network{m}, config.forEngine(host)); err != nil {
+	m.config.Logger = m.engine.Logger(config.Slog, config.Logger)
+	m.live.Store(&inForce{Config: m.config})
+	settings := m.config.forEngine(host)
+	var err error
+	if m.builtIn, err = builtin.NewRunner(config.Cells, &m.engine, &settings, for5GS); err != nil {
+		return nil, fmt.Errorf("amf: %w", err)
+	}
+	if err := m.engine.Attach("amf", network{m}, settings); err != nil {
 		return nil, err
 	}
 	return m, nil
@@ -50,6 +64,7 @@ func New(config Config, host Host) (*Module, error) {
 
 func (n network) Open() error {
 	n.hooks, n.client, n.health = newHooks(&n.engine.Calls), newClient(&n.config), front.NewHealth(n.config.urls())
+	n.client.DialTLSContext = n.dialTLS
 	return nil
 }
 
@@ -57,12 +72,12 @@ func (n network) Open() error {
 func (network) Connect() {}
 
 func (n network) Links() (links []ops.Link) {
-	for _, gmlc := range n.config.GMLCs {
+	for _, gmlc := range n.current().GMLCs {
 		if len(gmlc.URLs) > 0 {
 			links = append(links, n.health.Link(ops.Namf, gmlc.Name, n.healthyFirst(slices.Clone(gmlc.URLs))[0]))
 		}
 	}
-	for _, lmf := range n.config.LMFs {
+	for _, lmf := range n.current().LMFs {
 		link := n.health.Link(ops.Nlmf, lmf.ID, lmf.URL)
 		link.Positionings = n.sessions.openAt(lmf.ID)
 		links = append(links, link)
@@ -90,6 +105,7 @@ func (c *Config) forEngine(host Host) engine.Config {
 			AnswerTargets: []location.NodeKind{location.NodeAMF, location.NodeMME},
 		},
 		Limits: c.Limits, Store: c.Store, Host: host, Logger: c.Logger, GMLCs: list, ChooseGMLC: c.ChooseGMLC,
+		GMLCsOptional: c.OnEmergencyReport != nil, OnEmergencyReport: c.OnEmergencyReport,
 		OnRecord: c.OnRecord, RecordLawfulIntercept: c.RecordLawfulIntercept, OnReportFailure: c.OnReportFailure,
 	}
 }
@@ -97,7 +113,11 @@ func (c *Config) forEngine(host Host) engine.Config {
 // Status returns the work under way and the counters, and a link for each LMF and
 // each GMLC with URLs. Nothing is probed, so a link is up unless the last request
 // to each of its URLs failed.
-func (m *Module) Status() ops.Status { return m.engine.Status() }
+func (m *Module) Status() ops.Status {
+	status := m.engine.Status()
+	m.builtIn.AddTo(&status)
+	return status
+}
 
 // Close answers every pending request, cancels at the LMFs, delivers the reports
 // that it can, and disconnects. Call it before shutting the HTTP server down, which

@@ -25,7 +25,7 @@ func (m *Module) redirection(ctx context.Context, nfType string, response *http.
 		return "", errors.New("a redirect has no usable Location")
 	case from.Scheme == "https" && to.Scheme != "https":
 		return "", errors.New("a redirect leads from https to http")
-	case origin(to) == origin(from) || m.config.hasOrigin(nfType, to.String()):
+	case origin(to) == origin(from) || m.current().hasOrigin(nfType, to.String()):
 	case m.config.AllowRedirect == nil ||
 		!hostcall.Consult(ctx, m.hooks.redirect, false, func(context.Context) bool { return m.config.AllowRedirect(to.String()) }):
 		return "", errors.New("a redirect leads to a host that is neither configured nor allowed")

@@ -30,7 +30,7 @@ func (m *Module) PostN1(handle mmeadapter.Handle, message N1Message) {
 	switch message.Container {
 	case ContainerLPP:
 		// A UE has one positioning, so a missing identifier is no obstacle.
-		m.postUplink(handle, LPP, payload, func(s *session) bool { return routingID == "" || routingID == s.correlation })
+		m.postUplink(handle, LPP, routingID, payload, func(s *session) bool { return routingID == "" || routingID == s.correlation })
 	case ContainerLCS:
 		m.engine.Uplink(handle, true, func(ue *engine.UE) { m.receiveDialogue(ue, payload) })
 	default:
@@ -41,13 +41,16 @@ func (m *Module) PostN1(handle mmeadapter.Handle, message N1Message) {
 // PostNRPPa is Post for the content of an Uplink UE Associated NRPPa Transport.
 func (m *Module) PostNRPPa(handle mmeadapter.Handle, routingID, pdu []byte) {
 	routingID = bytes.Clone(routingID)
-	m.postUplink(handle, NRPPa, bytes.Clone(pdu), func(s *session) bool { return bytes.Equal(routingID, s.lmf.Load().routingID()) })
+	m.postUplink(handle, NRPPa, "", bytes.Clone(pdu), func(s *session) bool { return bytes.Equal(routingID, s.lmf.Load().routingID()) })
 }
 
 // postUplink passes a payload to the UE's own transaction. There is no table in
 // which it could find another UE's.
-func (m *Module) postUplink(handle mmeadapter.Handle, protocol Protocol, pdu []byte, addresses func(*session) bool) {
+func (m *Module) postUplink(handle mmeadapter.Handle, protocol Protocol, nasRoutingID string, pdu []byte, addresses func(*session) bool) {
 	m.engine.Uplink(handle, false, func(ue *engine.UE) {
+		if protocol == LPP && uplinkBuiltIn(ue, nasRoutingID, pdu) {
+			return
+		}
 		if t, ok := ue.Transaction().(*transaction); ok && len(pdu) > 0 {
 			if s := t.session.Load(); s != nil && addresses(s) {
 				ue.Step(fsm.Uplink{Payload: fsm.Payload{Positioning: t.start.ID, Protocol: protocol, PDU: pdu}})

@@ -22,7 +22,7 @@ func (network) Identify(*outbox.Entry) {}
 // Report implements engine.Network. It tries each URL of the GMLC, until one gives
 // a final answer or the attempt's time has passed.
 func (n network) Report(ctx context.Context, entry *outbox.Entry) error {
-	gmlc := n.config.gmlcNamed(entry.GMLC)
+	gmlc := n.current().recipient(entry.GMLC)
 	if gmlc == nil {
 		return outbox.Permanent(fmt.Errorf("GMLC %q is not configured", entry.GMLC))
 	}
@@ -75,7 +75,7 @@ func withNamesakes(set location.ShapeSet) location.ShapeSet {
 // the GMLC's last word.
 func (m *Module) notify(ctx context.Context, gmlc *GMLC, url string, body []byte) (final bool, err error) {
 	to := TokenRequest{NFType: nfGMLC, Name: gmlc.Name, URL: url}
-	response, err := m.exchange(ctx, to, body, func(target, _ string) string { return m.config.gmlcAt(target, gmlc) })
+	response, err := m.exchange(ctx, to, body, func(target, _ string) string { return m.current().gmlcAt(target, gmlc) })
 	switch status := response.status; {
 	case status/100 == 2: // whatever became of its body
 		final, err = true, nil

@@ -73,7 +73,7 @@ func (m *Module) authorize(w http.ResponseWriter, r *http.Request) (*GMLC, *sbi.
 		w.Header().Set("WWW-Authenticate", "Bearer")
 		return nil, problem(http.StatusUnauthorized, "", "the requester is not authenticated")
 	}
-	if gmlc := m.config.gmlcNamed(given.gmlc); gmlc != nil {
+	if gmlc := m.current().gmlcNamed(given.gmlc); gmlc != nil {
 		return gmlc, nil
 	}
 	return nil, problem(http.StatusForbidden, sbi.CauseUnspecified, "the requester is not a GMLC of this AMF")

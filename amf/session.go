@@ -24,7 +24,7 @@ type session struct {
 
 // follow takes the LMF that a redirect leads to, and returns its id.
 func (s *session) follow(url, nfID string) string {
-	next := s.transaction.config.lmfAt(url, nfID, *s.lmf.Load())
+	next := s.transaction.current().lmfAt(url, nfID, *s.lmf.Load())
 	s.lmf.Store(&next)
 	return next.ID
 }

@@ -2,6 +2,7 @@ package amf
 
 import (
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/front/builtin"
 	"github.com/mmelcs/mmelcs/ops"
 )
 
@@ -18,3 +19,7 @@ type (
 	// Limits bound the work that the module takes on.
 	Limits = ops.Limits
 )
+
+// CellServer is the built-in location server. Only a *smlc.Server is one, and a host
+// that has none does not link that package.
+type CellServer interface{ builtin.Server }

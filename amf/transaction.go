@@ -49,17 +49,20 @@ type transaction struct {
 	heard   bool                   // whether any LMF has responded; used only by run
 	// losses counts by URL. An LMF that turned the work away has had all its chances.
 	losses *front.Losses[string]
+	// covered says that the built-in server has the cell, and spent that its turn has come.
+	covered bool
+	spent   atomic.Bool
 }
 
-// Position implements engine.Network. A cell is optional in 5GS.
-func (n network) Position(ue *engine.UE, start fsm.StartPositioning) (engine.Transaction, fsm.PositioningOutcome) {
+// positionAtLMF needs no cell, which is optional in 5GS.
+func (n network) positionAtLMF(ue *engine.UE, start fsm.StartPositioning, covered bool) (engine.Transaction, fsm.PositioningOutcome) {
 	var earlier *front.Losses[string]
 	if last, ok := ue.LastTransaction().(*transaction); ok && start.Retry {
 		earlier = last.losses
 	}
-	t := &transaction{Module: n.Module, ue: ue, start: start, losses: earlier.Inherit()}
+	t := &transaction{Module: n.Module, ue: ue, start: start, losses: earlier.Inherit(), covered: covered}
 	t.ctx, t.cancel = context.WithCancelCause(n.client.open)
-	if !n.sessions.unlessClosed(func() { n.asking.Go(func() { ue.Deliver(t.run()) }) }) {
+	if !n.sessions.unlessClosed(func() { n.asking.Go(func() { ue.Deliver(t.orFallBack(t.run())) }) }) {
 		t.Close()
 		return nil, fsm.NoServer
 	}
@@ -77,7 +80,7 @@ func (t *transaction) run() fsm.Positioned {
 		if exhausted(lmf) { // ChooseLMF may name one twice
 			continue
 		}
-		fix, outcome, relayed := t.ask(lmf, i+1 < untried)
+		fix, outcome, relayed := t.ask(lmf, t.covered || i+1 < untried && t.start.Order.Client == location.ClientEmergency)
 		result := fsm.Positioned{ID: t.start.ID, Outcome: fsm.ServerFailed, Fix: fix}
 		switch outcome {
 		case answered:
@@ -86,6 +89,9 @@ func (t *transaction) run() fsm.Positioned {
 			t.losses.Add(lmf.URL, 1)
 			result.Outcome = fsm.ServerLost
 		case timeout:
+			if t.covered && t.ctx.Err() == nil {
+				continue
+			}
 			if t.ctx.Err() == nil {
 				lmfs = append(lmfs, lmf) // it was silent, but may only be slow, so it is the last resort
 				continue
@@ -107,7 +113,7 @@ func (t *transaction) run() fsm.Positioned {
 	return fsm.Positioned{ID: t.start.ID, Outcome: fsm.NoServer}
 }
 
-// ask runs one DetermineLocation (TS 29.572 5.2.2.2). With mayLeave, an emergency
+// ask runs one DetermineLocation (TS 29.572 5.2.2.2). With mayLeave, it
 // gives up an LMF that stays silent.
 func (t *transaction) ask(lmf LMF, mayLeave bool) (fix location.Fix, outcome ops.Outcome, relayed bool) {
 	s, started := t.sessions.open(t, lmf), time.Now()

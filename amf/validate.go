@@ -14,8 +14,9 @@ import (
 )
 
 // Validate implements front.End. The engine checks its own settings.
-func (n network) Validate() error {
-	c := &n.config
+func (n network) Validate() error { return n.config.validate() }
+
+func (c *Config) validate() error {
 	return errors.Join(validateID(c.ID), front.ValidateEach("GMLCs", c.GMLCs, c.validateGMLC), front.ValidateEach("LMFs", c.LMFs, c.validateLMF))
 }
 

@@ -19,7 +19,7 @@ type gmlcSide struct {
 	*Module
 	node    *diameter.Node // nil with no Diameter identity
 	health  *front.Health
-	removal *time.Timer // guarded by Module.reloading
+	removal *time.Timer // guarded by Engine.Reloading
 }
 
 func (s *gmlcSide) open() (err error) {

@@ -10,11 +10,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
 	"sync/atomic"
 
 	"github.com/mmelcs/mmelcs/fsm"
-	"github.com/mmelcs/mmelcs/internal/base/logs"
 	"github.com/mmelcs/mmelcs/internal/engine"
 	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
 	"github.com/mmelcs/mmelcs/internal/front"
@@ -34,9 +32,6 @@ type Module struct {
 	// config is as New got it. What a reload may change is in peers, or in the engine.
 	config Config
 	peers  atomic.Pointer[peers]
-	level  *logs.Level
-	// reloading makes one change at a time.
-	reloading sync.Mutex
 
 	host   mmeadapter.Host
 	engine front.Engine
@@ -62,10 +57,9 @@ type network struct {
 // before the caller has stored the Module. A host whose methods post events can
 // hold its own lock across New: New itself never calls the host.
 func New(config Config, host mmeadapter.Host) (*Module, error) {
-	config.Logger = logs.Either(config.Slog, config.Logger)
 	m := &Module{config: config, host: host}
 	m.esmlcs, m.gmlcs = &esmlcSide{Module: m}, &gmlcSide{Module: m}
-	m.config.Logger, m.level = logs.Adjustable(m.config.Logger)
+	m.config.Logger = m.engine.Logger(config.Slog, config.Logger)
 	m.peers.Store(new(peers).replacedBy(&config))
 	settings := m.forEngine(&m.config)
 	var err error
@@ -101,9 +95,9 @@ func (n network) Connect() {
 func (n network) Links() []ops.Link { return append(n.gmlcs.links(), n.esmlcs.links()...) }
 
 func (n network) Disconnect(ctx context.Context) error {
-	n.reloading.Lock()
+	n.engine.Reloading.Lock()
 	n.watchRemoved() // it stops, now that the engine is closing
-	n.reloading.Unlock()
+	n.engine.Reloading.Unlock()
 	if n.node == nil {
 		return n.pool.Close(ctx)
 	}

@@ -82,7 +82,7 @@ func hasPeer(list []diameter.Peer, host string) bool {
 	return slices.ContainsFunc(list, func(p diameter.Peer) bool { return strings.EqualFold(p.Host, host) })
 }
 
-// prepare checks the Diameter side of next. Both it and commit need Module.reloading.
+// prepare checks the Diameter side of next. Both it and commit need Engine.Reloading.
 func (s *gmlcSide) prepare(next *peers) (commit func(), err error) {
 	if s.node == nil {
 		return func() {}, nil // with no identity, next has no GMLC either
@@ -103,7 +103,7 @@ func (s *gmlcSide) prepare(next *peers) (commit func(), err error) {
 }
 
 // watchRemoved starts its wait afresh, which lets a step that began under the old list
-// note what it owes. It needs Module.reloading.
+// note what it owes. It needs Engine.Reloading.
 func (s *gmlcSide) watchRemoved() {
 	if s.removal != nil {
 		s.removal.Stop()
@@ -115,8 +115,8 @@ func (s *gmlcSide) watchRemoved() {
 
 // forgetRemoved lets go of each removed GMLC that is owed nothing more.
 func (s *gmlcSide) forgetRemoved(p *peers) {
-	s.reloading.Lock()
-	defer s.reloading.Unlock()
+	s.engine.Reloading.Lock()
+	defer s.engine.Reloading.Unlock()
 	if s.peers.Load() != p {
 		return
 	}

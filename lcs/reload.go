@@ -2,7 +2,6 @@ package lcs
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -22,11 +21,8 @@ import (
 // certificate is no longer trusted is cut off. Reload waits for none of this, and never
 // calls the host. It keeps the slices and TLS, so pass new ones rather than edit the old.
 func (m *Module) Reload(config Config) error {
-	m.reloading.Lock()
-	defer m.reloading.Unlock()
-	if err := m.reload(&config); err != nil {
-		m.engine.Count("reload-refused", "")
-		return fmt.Errorf("lcs: %w", err)
+	if err := m.engine.Reload(config.Logger, func() error { return m.reload(&config) }); err != nil {
+		return err
 	}
 	m.config.Logger.Info().Int("gmlcs", len(config.GMLCs)).Int("relays", len(config.Relays)).Int("esmlcs", len(config.ESMLCs)).
 		Msg("the configuration was reloaded")
@@ -35,13 +31,10 @@ func (m *Module) Reload(config Config) error {
 
 // reload checks every part before it changes any.
 func (m *Module) reload(given *Config) error {
-	if m.engine.Closing() {
-		return ErrClosed
-	}
 	config := m.config
 	config.GMLCs, config.Relays, config.ESMLCs, config.Cells = given.GMLCs, given.Relays, given.ESMLCs, given.Cells
 	config.Emergency, config.Privacy, config.Timers, config.RefreshCell = given.Emergency, given.Privacy, given.Timers, given.RefreshCell
-	config.Emergency.ReportHandover, config.TLS, config.Limits = m.config.Emergency.ReportHandover, given.TLS, given.Limits
+	config.TLS, config.Limits, config.RecordLawfulIntercept = given.TLS, given.Limits, given.RecordLawfulIntercept
 
 	settings := m.forEngine(&config)
 	commitCells, cellsErr := m.builtIn.Prepare(config.Cells, &settings)
@@ -56,27 +49,22 @@ func (m *Module) reload(given *Config) error {
 		return err
 	}
 
-	if m.config.Slog == nil { // its handler has a level of its own
-		m.level.Follow(given.Logger)
-	}
 	m.esmlcs.addServers(config.ESMLCs)
 	m.peers.Store(next) // before the engine can choose a new GMLC
 	commitCells()
 	commitEngine()
 	commitSLs()
 	commitSLg()
-	m.engine.LinkChanged()
 	return nil
 }
 
-// unchangedIn names what next changes that only a restart can. The engine does so for Limits.
+// unchangedIn names what next changes that only a restart can. The engine does so for its own settings.
 func (c *Config) unchangedIn(next *Config) error {
 	listen := func(c *Config) string { return strings.Join(slices.Sorted(slices.Values(c.Listen)), " ") }
 	return errors.Join(
 		engine.Unchanged("OriginHost", c.OriginHost, next.OriginHost),
 		engine.Unchanged("OriginRealm", c.OriginRealm, next.OriginRealm),
 		engine.Unchanged("Listen", listen(c), listen(next)),
-		engine.Unchanged("RecordLawfulIntercept", c.RecordLawfulIntercept, next.RecordLawfulIntercept),
 		engine.Unchanged("Links", c.Links, next.Links.WithDefaults()),
 	)
 }

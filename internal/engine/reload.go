@@ -60,9 +60,13 @@ func (e *Engine) putInForce(s *settings) {
 // GMLCs in force; the host, the store and the callbacks stay those of New. The caller
 // makes one reload at a time.
 func (e *Engine) Prepare(config Config) (commit func(), err error) {
-	if err := errors.Join(config.validate(), Unchanged("Limits", e.limits, config.Limits.WithDefaults())); err != nil {
+	if err := errors.Join(
+		config.validate(), Unchanged("Limits", e.limits, config.Limits.WithDefaults()),
+		Unchanged("RecordLawfulIntercept", e.config.RecordLawfulIntercept, config.RecordLawfulIntercept),
+	); err != nil {
 		return nil, err
 	}
+	config.Machine.Emergency.ReportHandover = e.config.Machine.Emergency.ReportHandover
 	next := e.newSettings(&config)
 	return func() {
 		if next.machine.Emergency.ReportLateFix {

@@ -40,7 +40,10 @@ type Engine struct {
 	*engine.Engine
 	// Noisy logs what a peer or a UE can cause at will.
 	Noisy zerolog.Logger
+	// Reloading is held during a reload, and by whatever else changes the peers.
+	Reloading sync.Mutex
 
+	level       *logs.Level // nil if a reload leaves the level alone
 	name        string
 	end         End
 	linkChanges broadcast

@@ -53,6 +53,9 @@ func (r *Runner) Position(ue *engine.UE, start *fsm.StartPositioning, route Rout
 	return t
 }
 
+// ID is the machine's name for the positioning.
+func (t *Transaction) ID() fsm.PositioningID { return t.id }
+
 // Uplink implements engine.Transaction.
 func (t *Transaction) Uplink(payload *fsm.Payload) {
 	// After a handover, a UE's fix must be judged by its new cell.
