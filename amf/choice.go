@@ -2,44 +2,79 @@ package amf
 
 import (
 	"context"
+	"errors"
 	"slices"
+	"strings"
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/front"
+	"github.com/mmelcs/mmelcs/internal/link/nrf"
+	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 	"github.com/mmelcs/mmelcs/location"
 )
 
 // candidates returns the LMFs for a positioning, in the order in which to ask them.
 func (m *Module) candidates(ctx context.Context, start *fsm.StartPositioning) []LMF {
-	client := start.Order.Client
-	lmfs := m.chosenLMFs(ctx, start)
-	add := func(wanted func(*LMF) bool) {
-		for _, lmf := range m.current().LMFs {
-			if wanted(&lmf) && !slices.ContainsFunc(lmfs, lmf.is) {
-				lmfs = append(lmfs, lmf)
-			}
+	query, found := m.newQuery(ctx, start), m.nrf.LMFs.Get()
+	query.Candidates = m.known(&query, found)
+	lmfs := m.chosenLMFs(ctx, &query)
+	if len(lmfs)+len(query.Candidates) == 0 && len(m.config.NRF.URLs) > 0 {
+		query.Candidates = m.known(&query, m.nrf.LMFs.Await(ctx, nrfPatience))
+	}
+	chosen := lmfs
+	for _, lmf := range query.Candidates {
+		if !slices.ContainsFunc(chosen, lmf.is) {
+			lmfs = append(lmfs, lmf)
 		}
 	}
-	add(func(l *LMF) bool { return admits(l.TrackingAreas, start.UE.TAI) && admits(l.ClientTypes, client) })
-	if client == location.ClientEmergency {
-		add(func(*LMF) bool { return true })
-	}
 	front.HealthyFirst(m.health, front.Setback, lmfs, func(l LMF) string { return l.URL })
-	return lmfs
+	ready, resting := split(lmfs, func(l LMF) bool { return m.pauses.holds(l.locationURL()) })
+	if query.Client == location.ClientEmergency {
+		return append(ready, resting...)
+	}
+	return ready
+}
+
+// known ranks the configured and the discovered LMFs. What is configured for an LMF
+// overrides its profile.
+func (m *Module) known(query *LMFQuery, found nrf.Found) []LMF {
+	profiles, configured := found.Profiles, m.current().LMFs
+	if len(profiles) == 0 && query.Client == location.ClientEmergency {
+		profiles = found.Former
+	}
+	offers := slices.DeleteFunc(m.offers(profiles), func(o offer) bool {
+		return slices.ContainsFunc(configured, func(l LMF) bool { return l.is(o.LMF) || l.locationURL() == o.locationURL() })
+	})
+	for _, lmf := range configured {
+		offers = append(offers, offer{LMF: lmf})
+	}
+	return rank(offers, query)
+}
+
+func (l *LMF) locationURL() string { return strings.TrimSuffix(l.URL, "/") + sbi.DetermineLocationPath }
+
+func (c *Config) validateChoice() error {
+	if c.ChooseLMF != nil && c.SelectLMF != nil {
+		return errors.New("set ChooseLMF or SelectLMF, not both")
+	}
+	return c.NRF.validate()
 }
 
 func admits[T comparable](list []T, value T) bool {
 	return len(list) == 0 || slices.Contains(list, value)
 }
 
-func (m *Module) chosenLMFs(ctx context.Context, start *fsm.StartPositioning) []LMF {
-	if m.config.ChooseLMF == nil {
+func (m *Module) chosenLMFs(ctx context.Context, query *LMFQuery) []LMF {
+	choose := m.config.SelectLMF
+	if plain := m.config.ChooseLMF; plain != nil {
+		choose = func(ctx context.Context, q LMFQuery) []LMF { return plain(ctx, q.UE, q.Client) }
+	}
+	if choose == nil {
 		return nil
 	}
-	ue, client := start.UE, start.Order.Client
-	ue.APNs = slices.Clone(ue.APNs)
-	chosen := hostcall.Consult(ctx, m.hooks.chooseLMF, nil, func(ctx context.Context) []LMF { return slices.Clone(m.config.ChooseLMF(ctx, ue, client)) })
+	own := query.forHost()
+	chosen := hostcall.Consult(ctx, m.hooks.chooseLMF, nil, func(ctx context.Context) []LMF { return slices.Clone(choose(ctx, own)) })
 	return slices.DeleteFunc(chosen, func(lmf LMF) bool {
 		err := lmf.validate()
 		if err != nil {
@@ -49,7 +84,7 @@ func (m *Module) chosenLMFs(ctx context.Context, start *fsm.StartPositioning) []
 	})
 }
 
-// peerName is what the counters call an LMF. Those from ChooseLMF share one name,
+// peerName is what the counters call an LMF. Those not configured share one name,
 // so that no NRF can make the counters grow.
 func (m *Module) peerName(lmf *LMF) string {
 	if i := slices.IndexFunc(m.current().LMFs, lmf.is); i >= 0 {
@@ -76,7 +111,8 @@ func (m *Module) urlsOf(ctx context.Context, gmlc *GMLC) []string {
 			urls = append(urls, url)
 		}
 	}
-	return m.healthyFirst(urls)
+	ready, resting := split(m.healthyFirst(m.withDiscovered(ctx, gmlc, urls)), m.pauses.holds)
+	return append(ready, resting...)
 }
 
 func (m *Module) healthyFirst(urls []string) []string {

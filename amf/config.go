@@ -30,6 +30,8 @@ type Config struct {
 	// none and no Cells, positioning fails, and emergency calls are reported with their
 	// cell alone.
 	LMFs []LMF
+	// NRF adds the LMFs that are registered there, and URLs for GMLCs with Discover.
+	NRF NRF
 	// Cells is the built-in location server, from smlc.Open or smlc.New. It is the only
 	// server, or the fallback after the LMFs. With it, Emergency.ReportWithin defaults
 	// to 2 s.
@@ -70,6 +72,11 @@ type Config struct {
 	// ChooseLMF may name LMFs for a positioning, configured or not, such as those
 	// that an NRF returns. They are asked before the configured ones.
 	ChooseLMF func(context.Context, mmeadapter.UE, location.ClientType) []LMF
+	// SelectLMF is ChooseLMF with all that is known of the positioning. Set only one
+	// of the two.
+	SelectLMF func(context.Context, LMFQuery) []LMF
+	// SlicesOf may give a UE's allowed slices. Without them any LMF's slices will do.
+	SlicesOf func(context.Context, mmeadapter.UE) []Slice
 	// ResolveGMLC may give URLs for a configured GMLC, at each attempt to notify it.
 	// They are tried before its own.
 	ResolveGMLC func(ctx context.Context, gmlc string) []string
@@ -95,8 +102,14 @@ type GMLC struct {
 	// Name is what Authorize and ChooseGMLC call it.
 	Name string
 	// URLs are its whole callback URIs for EventNotify. They are tried in turn, but
-	// those that have lately failed go last. One is required without ResolveGMLC.
+	// those that have lately failed go last. One is required without ResolveGMLC
+	// or Discover.
 	URLs []string
+	// Discover adds, after URLs, the default callbacks of the GMLCs at the NRF: of
+	// those whose NF instance ids are in Instances, or else of all that serve
+	// emergencies. It lets none of them ask for a location.
+	Discover  bool
+	Instances []string
 	// ClientTypes are those that it may use. An emergency or lawful-intercept
 	// request skips consent, so list those only where they belong. An empty list
 	// means emergency only.
@@ -117,10 +130,22 @@ type LMF struct {
 	ID string
 	// URL is its API root, which /nlmf-loc/v1 follows.
 	URL string
-	// TrackingAreas and ClientTypes limit what it serves; an empty list serves
+	// TrackingAreas, ClientTypes and Slices limit what it serves; an empty list serves
 	// all. An emergency takes any LMF once the suitable ones have failed.
 	TrackingAreas []location.TAI
 	ClientTypes   []location.ClientType
+	Slices        []Slice
+	// Accuracy is the best that it gives horizontally, in metres. With ResponseTimes
+	// and Shapes it says which requests it can meet; for others it is asked after
+	// the LMFs that can. Each zero value meets all.
+	Accuracy      float64
+	ResponseTimes []location.ResponseTime
+	Shapes        location.ShapeSet
+	// Priority orders LMFs that are equally suitable, lowest first. Those of one
+	// priority that have a Capacity share the work in proportion to the part of it
+	// that Load, a percentage, leaves free. Those with none come first, as listed.
+	Priority, Capacity uint16
+	Load               uint8
 }
 
 // TokenRequest is the question put to Config.Token.

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/wire/sbi"
@@ -34,17 +35,22 @@ type reply struct {
 	body      []byte
 	// badToken says that the peer refused the token, and not the request.
 	badToken bool
+	// intermediary says that the error is from an SCP or a proxy, and not the peer's word.
+	intermediary bool
 }
 
 // exchange posts JSON to a peer, and follows its redirects (TS 29.500 6.10.9).
 // follow learns where each leads, and returns the name of the peer there.
 func (m *Module) exchange(ctx context.Context, to TokenRequest, body []byte, follow func(url, nfID string) string) (reply, error) {
+	asked := to.URL
 	for redirects := 0; ; redirects++ {
 		response, err := m.postWithToken(ctx, to, body)
 		if err != nil {
+			m.doubt(to.NFType)
 			return reply{}, err
 		}
 		if response.StatusCode != http.StatusTemporaryRedirect && response.StatusCode != http.StatusPermanentRedirect {
+			m.pauses.note(asked, sbi.RetryAfter(response, time.Now()))
 			return m.read(response)
 		}
 		response.Body.Close()
@@ -93,7 +99,7 @@ func refusesToken(response *http.Response) bool {
 // token leaves the host's error out of its own, as that may hold a secret.
 func (m *Module) token(ctx context.Context, request TokenRequest) (string, error) {
 	if m.config.Token == nil {
-		return "", nil
+		return m.nrfToken(ctx, request), nil
 	}
 	token := hostcall.Consult(ctx, m.hooks.token, nil, func(ctx context.Context) *string {
 		if token, err := m.config.Token(ctx, request); err == nil {
@@ -122,7 +128,7 @@ func (m *Module) post(ctx context.Context, to TokenRequest, token string, body [
 	if token != "" {
 		request.Header.Set("Authorization", "Bearer "+token)
 	}
-	response, err := m.client.send(request)
+	response, err := m.client.deliver(request)
 	if err == nil {
 		response.Request = request
 	}
@@ -135,7 +141,10 @@ func (m *Module) read(response *http.Response) (reply, error) {
 	if len(body) > m.maxBody() {
 		body = nil
 	}
-	return reply{status: response.StatusCode, mediaType: mediaType(response.Header), body: body, badToken: refusesToken(response)}, err
+	return reply{
+		status: response.StatusCode, mediaType: mediaType(response.Header), body: body,
+		badToken: refusesToken(response), intermediary: sbi.FromIntermediary(response, body),
+	}, err
 }
 
 func (m *Module) maxBody() int { return min(m.limits.MessageOctets, sbi.MaxBody) }

@@ -17,6 +17,7 @@ import (
 	"github.com/mmelcs/mmelcs/internal/engine/gmlcs"
 	"github.com/mmelcs/mmelcs/internal/front"
 	"github.com/mmelcs/mmelcs/internal/front/builtin"
+	"github.com/mmelcs/mmelcs/internal/link/nrf"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
 )
@@ -37,8 +38,10 @@ type Module struct {
 	hooks    hooks
 	client   *client
 	health   *front.Health
+	pauses   pauses
+	nrf      *nrf.Client
 	sessions sessions
-	// asking counts the goroutines that wait for an LMF.
+	// asking counts the goroutines that wait for an LMF or the NRF.
 	asking sync.WaitGroup
 }
 
@@ -64,12 +67,17 @@ func New(config Config, host Host) (*Module, error) {
 
 func (n network) Open() error {
 	n.hooks, n.client, n.health = newHooks(&n.engine.Calls), newClient(&n.config), front.NewHealth(n.config.urls())
+	n.nrf = n.newDiscovery()
 	n.client.DialTLSContext = n.dialTLS
 	return nil
 }
 
-// Connect has nothing to do, as the host listens and a peer is dialled when needed.
-func (network) Connect() {}
+// Connect starts discovery. The host listens, and other peers are dialled when needed.
+func (n network) Connect() {
+	if len(n.config.NRF.URLs) > 0 {
+		n.asking.Go(func() { n.nrf.Run(n.client.open) })
+	}
+}
 
 func (n network) Links() (links []ops.Link) {
 	for _, gmlc := range n.current().GMLCs {

@@ -20,12 +20,14 @@ func (m *Module) redirection(ctx context.Context, nfType string, response *http.
 	if err == nil {
 		_, err = parseURL(to.String())
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return "", errors.New("a redirect has no usable Location")
+	}
+	_, discovered := m.discoveredLMFAt(to.String())
+	switch {
 	case from.Scheme == "https" && to.Scheme != "https":
 		return "", errors.New("a redirect leads from https to http")
-	case origin(to) == origin(from) || m.current().hasOrigin(nfType, to.String()):
+	case origin(to) == origin(from) || m.current().hasOrigin(nfType, to.String()) || discovered && nfType == nfLMF:
 	case m.config.AllowRedirect == nil ||
 		!hostcall.Consult(ctx, m.hooks.redirect, false, func(context.Context) bool { return m.config.AllowRedirect(to.String()) }):
 		return "", errors.New("a redirect leads to a host that is neither configured nor allowed")

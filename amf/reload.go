@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"fmt"
 	"net"
 	"slices"
 
@@ -30,7 +31,7 @@ func (f *inForce) recipient(name string) *GMLC {
 // Cells, Emergency, Privacy, Timers, TLS and the level of Logger. A zero Logger leaves the
 // level as it is. Slog, Store, Dialer and the callbacks stay those that New was given.
 //
-// After an error nothing has changed. It is an error to change ID, Limits or
+// After an error nothing has changed. It is an error to change ID, NRF, Limits or
 // RecordLawfulIntercept, or whether there are Cells.
 //
 // A removed LMF finishes its positionings. A removed GMLC may ask no more, but still gets
@@ -55,7 +56,8 @@ func (m *Module) reload(given *Config) error {
 	settings := next.forEngine(m.host)
 	commitCells, cellsErr := m.builtIn.Prepare(next.Cells, &settings)
 	commitEngine, engineErr := m.engine.Prepare(settings)
-	if err := errors.Join(engine.Unchanged("ID", old.ID, given.ID), next.validate(), cellsErr, engineErr); err != nil {
+	sameNRF := engine.Unchanged("NRF", fmt.Sprint(old.NRF), fmt.Sprint(given.NRF))
+	if err := errors.Join(engine.Unchanged("ID", old.ID, given.ID), sameNRF, next.validate(), cellsErr, engineErr); err != nil {
 		return err
 	}
 	m.health.Add(next.urls())

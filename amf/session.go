@@ -25,6 +25,9 @@ type session struct {
 // follow takes the LMF that a redirect leads to, and returns its id.
 func (s *session) follow(url, nfID string) string {
 	next := s.transaction.current().lmfAt(url, nfID, *s.lmf.Load())
+	if found, ok := s.transaction.discoveredLMFAt(url); ok && !s.transaction.current().hasOrigin(nfLMF, url) {
+		next = found
+	}
 	s.lmf.Store(&next)
 	return next.ID
 }

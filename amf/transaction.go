@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -132,7 +131,7 @@ func (t *transaction) ask(lmf LMF, mayLeave bool) (fix location.Fix, outcome ops
 	var response reply
 	body, err := json.Marshal(t.input(s.correlation))
 	if err == nil {
-		to := TokenRequest{NFType: nfLMF, Name: lmf.ID, URL: strings.TrimSuffix(lmf.URL, "/") + sbi.DetermineLocationPath}
+		to := TokenRequest{NFType: nfLMF, Name: lmf.ID, URL: lmf.locationURL()}
 		response, err = t.exchange(ctx, to, body, s.follow)
 	}
 	relayed = t.sessions.end(s)
@@ -204,7 +203,7 @@ func speaksOfUE(response reply) bool {
 	case http.StatusNoContent:
 		return true
 	case http.StatusForbidden, http.StatusInternalServerError, http.StatusGatewayTimeout:
-		return !response.badToken && !sbi.BlamesServer(response.body)
+		return !response.badToken && !response.intermediary && !sbi.BlamesServer(response.body)
 	}
 	return false
 }

@@ -17,7 +17,7 @@ import (
 func (n network) Validate() error { return n.config.validate() }
 
 func (c *Config) validate() error {
-	return errors.Join(validateID(c.ID), front.ValidateEach("GMLCs", c.GMLCs, c.validateGMLC), front.ValidateEach("LMFs", c.LMFs, c.validateLMF))
+	return errors.Join(validateID(c.ID), c.validateChoice(), front.ValidateEach("GMLCs", c.GMLCs, c.validateGMLC), front.ValidateEach("LMFs", c.LMFs, c.validateLMF))
 }
 
 func (c *Config) validateLMF(i int, lmf *LMF) error {
@@ -32,10 +32,10 @@ func (c *Config) validateGMLC(_ int, gmlc *GMLC) error {
 	if gmlc.Name == "" {
 		return errors.New("its Name is required")
 	}
-	if len(gmlc.URLs) == 0 && c.ResolveGMLC == nil {
-		return errors.New("it cannot be notified: give it URLs, or set ResolveGMLC")
+	if len(gmlc.URLs) == 0 && c.ResolveGMLC == nil && !gmlc.Discover {
+		return errors.New("it cannot be notified: give it URLs, or set ResolveGMLC or Discover")
 	}
-	var problems []error
+	problems := []error{c.validateDiscovery(gmlc)}
 	for _, text := range gmlc.URLs {
 		_, err := parseURL(text)
 		problems = append(problems, err)
@@ -48,7 +48,7 @@ func (l *LMF) validate() error {
 	if err == nil && root.RawQuery != "" {
 		err = errors.New("its URL is an API root, which has no query")
 	}
-	return errors.Join(validateID(l.ID), err, engine.ValidateScope(l.TrackingAreas, l.ClientTypes, "an LMF can serve"))
+	return errors.Join(validateID(l.ID), err, l.validateSelection(), engine.ValidateScope(l.TrackingAreas, l.ClientTypes, "an LMF can serve"))
 }
 
 func (l *LMF) is(other LMF) bool { return strings.EqualFold(l.ID, other.ID) }

@@ -7,8 +7,13 @@ import (
 	"time"
 )
 
+// TCPDialer makes connections that break once the peer's host has been dead for deadAfter.
+func TCPDialer(deadAfter time.Duration) *net.Dialer {
+	return &net.Dialer{KeepAliveConfig: keepAlive(deadAfter), Control: limitUnacknowledged(deadAfter)}
+}
+
 func dialTCP(ctx context.Context, u URL, o Options) (net.Conn, error) {
-	dialer := net.Dialer{KeepAliveConfig: keepAlive(o.DeadAfter), Control: limitUnacknowledged(o.DeadAfter)}
+	dialer := TCPDialer(o.DeadAfter)
 	if len(u.Local) > 0 {
 		dialer.LocalAddr = net.TCPAddrFromAddrPort(netip.AddrPortFrom(u.Local[0], 0))
 	}
