@@ -86,7 +86,7 @@ func writeProblem(w http.ResponseWriter, problem *sbi.ProblemDetails) error {
 	return write(w, problem.Status, sbi.ContentProblem, problem)
 }
 
-func write[Body sbi.ProblemDetails | sbi.ProvidePosInfo](w http.ResponseWriter, status int, mediaType string, body *Body) error {
+func write[Body sbi.ProblemDetails | sbi.CommAnswer | sbi.ProvidePosInfo](w http.ResponseWriter, status int, mediaType string, body *Body) error {
 	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(transferTimeout))
 	w.Header().Set("Content-Type", mediaType)
 	w.WriteHeader(status)

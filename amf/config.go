@@ -63,6 +63,11 @@ type Config struct {
 	// It does not see the body. An error is answered with 401, and a name that is
 	// not in GMLCs with 403. While Authorize is nil, nobody is served.
 	Authorize func(*http.Request) (gmlc string, err error)
+	// AuthorizeLMF is Authorize for the requests of Namf_Communication that Handler
+	// serves. It returns the NF instance id of the LMF that sent one. claimed is the
+	// id in the body, which proves nothing and may be empty. While AuthorizeLMF is
+	// nil, no LMF is served.
+	AuthorizeLMF func(r *http.Request, claimed string) (id string, err error)
 	// Token returns the bearer token for one of the module's requests, or an empty
 	// one if it needs none. After an error the request is not sent.
 	Token func(context.Context, TokenRequest) (string, error)
@@ -130,6 +135,9 @@ type LMF struct {
 	ID string
 	// URL is its API root, which /nlmf-loc/v1 follows.
 	URL string
+	// N1NotifyURL and N2NotifyURL are its default notification subscriptions for
+	// LPP and NRPPa. They get the uplinks for which it has not subscribed.
+	N1NotifyURL, N2NotifyURL string
 	// TrackingAreas, ClientTypes and Slices limit what it serves; an empty list serves
 	// all. An emergency takes any LMF once the suitable ones have failed.
 	TrackingAreas []location.TAI

@@ -28,6 +28,12 @@ var (
 	errRedirectRefused = fmt.Errorf("%w by the peer that was asked", errNotTaken)
 )
 
+// content is the body of a request, and the name of the callback that it is, if any.
+type content struct {
+	mediaType, callback string
+	octets              []byte
+}
+
 // reply is a peer's final response. Its body is nil if it was too long.
 type reply struct {
 	status    int
@@ -44,7 +50,7 @@ type reply struct {
 func (m *Module) exchange(ctx context.Context, to TokenRequest, body []byte, follow func(url, nfID string) string) (reply, error) {
 	asked := to.URL
 	for redirects := 0; ; redirects++ {
-		response, err := m.postWithToken(ctx, to, body)
+		response, err := m.postWithToken(ctx, to, content{mediaType: sbi.ContentJSON, octets: body})
 		if err != nil {
 			m.doubt(to.NFType)
 			return reply{}, err
@@ -65,7 +71,7 @@ func (m *Module) exchange(ctx context.Context, to TokenRequest, body []byte, fol
 	}
 }
 
-func (m *Module) postWithToken(ctx context.Context, to TokenRequest, body []byte) (*http.Response, error) {
+func (m *Module) postWithToken(ctx context.Context, to TokenRequest, body content) (*http.Response, error) {
 	token, err := m.token(ctx, to)
 	if err != nil {
 		return nil, err
@@ -114,12 +120,15 @@ func (m *Module) token(ctx context.Context, request TokenRequest) (string, error
 	return *token, nil
 }
 
-func (m *Module) post(ctx context.Context, to TokenRequest, token string, body []byte) (*http.Response, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, to.URL, bytes.NewReader(body))
+func (m *Module) post(ctx context.Context, to TokenRequest, token string, body content) (*http.Response, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, to.URL, bytes.NewReader(body.octets))
 	if err != nil {
 		return nil, err
 	}
-	request.Header.Set("Content-Type", sbi.ContentJSON)
+	request.Header.Set("Content-Type", body.mediaType)
+	if body.callback != "" {
+		request.Header.Set("3gpp-Sbi-Callback", body.callback)
+	}
 	request.Header.Set("Accept", sbi.ContentJSON+", "+sbi.ContentProblem)
 	request.Header.Set("User-Agent", "AMF-"+m.config.ID) // TS 29.500 5.2.2.2
 	if to.NFType == nfGMLC {

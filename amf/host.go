@@ -29,7 +29,8 @@ type Host interface {
 
 	// NotifyLMF gives an uplink payload to an LMF: LPP by N1MessageNotify, NRPPa by
 	// N2InfoNotify. The calls of one positioning come in order, one at a time. They
-	// may run beside the UE's other calls, which a slow LMF must not hold up.
+	// may run beside the UE's other calls, which a slow LMF must not hold up. A host
+	// that leaves Namf_Communication to Module.Handler calls Module.NotifyLMF.
 	NotifyLMF(ctx context.Context, lmf LMF, payload Payload) error
 }
 
@@ -68,4 +69,8 @@ type Payload struct {
 	CorrelationID string
 	Protocol      Protocol
 	PDU           []byte
+	// LMF is the NF instance id of the LMF. For Transfer it is the sender, as the
+	// host has authenticated it, and may be empty if the correlation id is the
+	// module's.
+	LMF string
 }

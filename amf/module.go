@@ -2,7 +2,8 @@
 // lcs runs for an MME. The AMF implements [Host], calls [New], mounts the [Module]
 // as an HTTP handler and posts events to it. The module serves Namf_Location
 // (TS 29.518) to GMLCs, notifies them of emergency calls, and asks LMFs for
-// positions (TS 29.572). Namf_Communication stays with the host.
+// positions (TS 29.572). [Module.Handler] adds the part of Namf_Communication
+// that carries LPP and NRPPa.
 package amf
 
 import (
@@ -41,6 +42,7 @@ type Module struct {
 	pauses   pauses
 	nrf      *nrf.Client
 	sessions sessions
+	comm     communication
 	// asking counts the goroutines that wait for an LMF or the NRF.
 	asking sync.WaitGroup
 }
@@ -66,6 +68,7 @@ func New(config Config, host Host) (*Module, error) {
 }
 
 func (n network) Open() error {
+	n.comm.open(&n.engine.Calls)
 	n.hooks, n.client, n.health = newHooks(&n.engine.Calls), newClient(&n.config), front.NewHealth(n.config.urls())
 	n.nrf = n.newDiscovery()
 	n.client.DialTLSContext = n.dialTLS

@@ -13,8 +13,8 @@ import (
 	"github.com/mmelcs/mmelcs/nasloc"
 )
 
-// ErrNoPositioning says that a UE has no open positioning with that correlation id.
-var ErrNoPositioning = errors.New("amf: the UE has no positioning with that correlation id")
+// ErrNoPositioning says that a UE has no open positioning that a payload belongs to.
+var ErrNoPositioning = errors.New("amf: the UE has no positioning with that correlation id or at that LMF")
 
 // Post tells the module what has happened in the AMF. It takes every event of
 // mmeadapter but the three uplinks, for which there are PostN1 and PostNRPPa. It
@@ -64,15 +64,19 @@ func (m *Module) postUplink(handle mmeadapter.Handle, protocol Protocol, nasRout
 // Transfer takes the LPP or NRPPa of an LMF's N1N2MessageTransfer. The handle is
 // that of the request's ueContextId. Like Post, it copies, queues and returns; the
 // module then pages the UE if need be, and calls SendN1 or SendNRPPa. It returns
-// ErrNoPositioning unless the correlation id is open, and is that UE's.
-func (m *Module) Transfer(payload Payload) error {
+// ErrNoPositioning unless the UE has an open positioning that the payload belongs
+// to. That takes the module's correlation id, or else the id of the LMF that was
+// asked, with no correlation id or one that the LMF made up.
+func (m *Module) Transfer(payload Payload) error { return m.relay(payload, nil) }
+
+func (m *Module) relay(payload Payload, only *session) error {
 	switch size := len(payload.PDU); {
 	case payload.Protocol != LPP && payload.Protocol != NRPPa:
 		return fmt.Errorf("amf: protocol %d is neither LPP nor NRPPa", payload.Protocol)
 	case size == 0 || size > m.limits.MessageOctets || payload.Protocol == LPP && size > nasloc.MaxLPP:
 		return fmt.Errorf("amf: a PDU of %d octets cannot be relayed", size)
 	}
-	t := m.sessions.relaying(&payload)
+	t := m.sessions.relaying(&payload, only)
 	if t == nil {
 		m.engine.Count("stray-payload", "")
 		return ErrNoPositioning
@@ -97,7 +101,7 @@ func (t *transaction) Uplink(payload *fsm.Payload) {
 		t.uplinks = t.engine.Calls.NewLane(nil)
 	}
 	s := t.session.Load()
-	uplink := Payload{Handle: t.ue.Handle(), CorrelationID: s.correlation, Protocol: payload.Protocol, PDU: payload.PDU}
+	uplink := Payload{Handle: t.ue.Handle(), LMF: s.lmf.Load().ID, CorrelationID: t.sessions.uplinkID(s, payload.Protocol), Protocol: payload.Protocol, PDU: payload.PDU}
 	t.uplinks.Call("notify-lmf", func(ctx context.Context) error {
 		if t.ctx.Err() != nil {
 			return nil // nobody waits for it, and the handle may be another UE's by now

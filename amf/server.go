@@ -1,7 +1,6 @@
 package amf
 
 import (
-	"context"
 	"errors"
 	"io"
 	"net/http"
@@ -9,7 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 	"github.com/mmelcs/mmelcs/location"
 )
@@ -17,7 +15,8 @@ import (
 // transferTimeout bounds reading a request's body, and again writing its answer.
 const transferTimeout = 10 * time.Second
 
-// ServeHTTP serves Namf_Location. Mount it at "/namf-loc/", behind
+// ServeHTTP serves all of Namf_Location, and refuses what the module does not
+// offer. An AMF with a provide-loc-info of its own uses Handler. Mount either behind
 // http.StripPrefix if the AMF's API root has a path. An answer can take as long as
 // paging, consent and positioning together, so give the server no ReadTimeout or
 // WriteTimeout: the module bounds its own reads and writes.
@@ -56,24 +55,11 @@ func (m *Module) authorize(w http.ResponseWriter, r *http.Request) (*GMLC, *sbi.
 		m.engine.Noisy.Warn().Msg("a request is refused, as Config.Authorize is not set")
 		return nil, problem(http.StatusForbidden, sbi.CauseUnspecified, "this AMF serves no GMLC")
 	}
-	type verdict struct {
-		gmlc  string
-		known bool
+	name, refusal := m.identify(w, r, sbi.NamfLocationRoot, m.config.Authorize)
+	if refusal != nil {
+		return nil, refusal
 	}
-	head := r.Clone(r.Context()) // an overdue hook outlives the request
-	head.Body = http.NoBody
-	given := hostcall.Consult(r.Context(), m.hooks.authorize, nil, func(ctx context.Context) *verdict {
-		name, err := m.config.Authorize(head.WithContext(ctx))
-		return &verdict{name, err == nil}
-	})
-	switch {
-	case given == nil:
-		return nil, problem(http.StatusServiceUnavailable, "", "the request could not be authorized now")
-	case !given.known:
-		w.Header().Set("WWW-Authenticate", "Bearer")
-		return nil, problem(http.StatusUnauthorized, "", "the requester is not authenticated")
-	}
-	if gmlc := m.current().gmlcNamed(given.gmlc); gmlc != nil {
+	if gmlc := m.current().gmlcNamed(name); gmlc != nil {
 		return gmlc, nil
 	}
 	return nil, problem(http.StatusForbidden, sbi.CauseUnspecified, "the requester is not a GMLC of this AMF")

@@ -48,6 +48,11 @@ func (l *LMF) validate() error {
 	if err == nil && root.RawQuery != "" {
 		err = errors.New("its URL is an API root, which has no query")
 	}
+	for _, notify := range []string{l.N1NotifyURL, l.N2NotifyURL} {
+		if err == nil && notify != "" {
+			_, err = parseURL(notify)
+		}
+	}
 	return errors.Join(validateID(l.ID), err, l.validateSelection(), engine.ValidateScope(l.TrackingAreas, l.ClientTypes, "an LMF can serve"))
 }
 

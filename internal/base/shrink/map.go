@@ -11,7 +11,7 @@ import (
 const smallest = 64
 
 // Map is a map whose zero value is ready to use.
-type Map[K, V comparable] struct {
+type Map[K comparable, V any] struct {
 	entries map[K]V
 	peak    int
 }
