@@ -12,8 +12,8 @@ type pauses struct {
 	until map[string]time.Time
 }
 
-// note takes 0 for a peer that has answered and asked for no pause. That leaves a
-// pause in force, since the answer may be to an earlier request.
+// note leaves a pause in force after an answer that asks for none, since that may
+// be to an earlier request.
 func (p *pauses) note(url string, pause time.Duration) {
 	if pause == 0 {
 		return

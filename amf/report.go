@@ -84,7 +84,7 @@ func (m *Module) notify(ctx context.Context, gmlc *GMLC, url string, body []byte
 		// After a refusal of the token, and not of the report, the next token may do.
 		final = status/100 == 4 && !response.badToken && !response.intermediary && status != http.StatusRequestTimeout && status != http.StatusTooManyRequests
 		err = fmt.Errorf("the GMLC answered %d", status)
-		if status == http.StatusBadRequest || status == http.StatusRequestEntityTooLarge || status == http.StatusUnprocessableEntity {
+		if final && (status == http.StatusBadRequest || status == http.StatusRequestEntityTooLarge || status == http.StatusUnprocessableEntity) {
 			err = reporting.Unreadable(err)
 		}
 	case errors.Is(ctx.Err(), context.Canceled):

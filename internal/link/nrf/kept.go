@@ -11,7 +11,7 @@ const (
 	// of requests asks for.
 	soonest = time.Second
 	// latestRetry bounds the wait after a failure, and latest that after an answer.
-	latestRetry, latest = 10 * time.Second, time.Hour
+	latestRetry, latest = 4 * time.Second, time.Hour
 )
 
 // Kept is an answer of the NRF that is renewed in the background before it expires.
