@@ -58,7 +58,7 @@ func (s *session) advanceHandset(now time.Time) {
 		if s.hurried() {
 			wait = s.patience
 		}
-		s.ask(awaitingCapabilities, wait, lpp.Message{Kind: lpp.RequestCapabilities, GNSS: true, ECID: true})
+		s.ask(awaitingCapabilities, wait, lpp.Message{Kind: lpp.RequestCapabilities, GNSS: true, ECID: !s.known.serving.NR})
 	}
 	if h.stage != idle {
 		return
@@ -66,7 +66,7 @@ func (s *session) advanceHandset(now time.Time) {
 	// The UE is told to answer early enough for its answer to arrive.
 	forSatellites := min(satelliteWait, s.deadline.Sub(now)-s.patience).Truncate(time.Second)
 	switch {
-	case h.rxTx && s.known.hasServing() && !s.known.measured.Distance.Set:
+	case h.rxTx && s.known.canRange() && !s.known.measured.Distance.Set:
 		h.rxTx, s.known.triedEnhanced = false, true
 		s.ask(awaitingRxTx, 2*s.patience, lpp.Message{
 			Kind: lpp.RequestLocationInformation, ECID: true, WithRxTx: true, Wish: lpp.Wish{Within: s.patience},
@@ -192,7 +192,7 @@ func (s *session) takeReport(m *lpp.Message) {
 	if !m.Cell.IsZero() && s.believesCell(m.Cell) {
 		s.enterCell(m.Cell)
 	}
-	inServing := s.known.hasServing() && (m.Cell.IsZero() || m.Cell == s.known.serving)
+	inServing := s.known.canRange() && (m.Cell.IsZero() || m.Cell == s.known.serving)
 	if rxTx := m.RxTx; inServing && rxTx.Set && rxTx.Value < lpp.LastRxTx && !s.known.measured.Distance.Set {
 		s.known.measured.Distance, s.known.triedEnhanced = location.Some(roundtrip.Metres(rxTx.Value)), true
 	}
@@ -223,7 +223,7 @@ func (s *session) takeFix(m *lpp.Message) {
 // every move but one within an eNB, so a far cell would only serve to pass a false fix.
 func (s *session) believesCell(id location.Cell) bool {
 	k := &s.known
-	if s.enb.namedCell {
+	if s.enb.namedCell || k.serving.NR { // E-CID names only E-UTRA cells
 		return false
 	}
 	const cellBits = 8

@@ -31,6 +31,9 @@ func (e *evidence) hasCell() bool    { return !e.cell.ID.IsZero() }
 func (e *evidence) hasServing() bool { return e.hasCell() && e.cell.ID == e.serving }
 func (e *evidence) hasFix() bool     { return !e.fix.Shape.IsZero() && e.believes(e.fix.Shape) }
 
+// canRange reports whether an Rx-Tx of LPP's E-CID, which is of E-UTRA, is from the serving site.
+func (e *evidence) canRange() bool { return e.hasServing() && !e.serving.NR }
+
 func (e *evidence) believes(fix location.Shape) bool {
 	return !e.hasCell() || estimate.Plausible(e.cell, fix)
 }

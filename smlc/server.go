@@ -1,4 +1,4 @@
-// Package smlc is a location server that runs inside the MME (TR 23.891). It needs only a
+// Package smlc is a location server that runs inside the MME or AMF (TR 23.891). It needs only a
 // table of cell sites, which Open reads from a file and New takes from the host's own
 // records. Put the Server in the Cells field of the module's configuration.
 package smlc

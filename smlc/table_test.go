@@ -21,7 +21,7 @@ func tableCell(id uint64, latitude, longitude float64) smlc.Cell {
 }
 
 func TestSampleTables(t *testing.T) {
-	const others = "1 CDMA, 1 GSM, 1 NR, 1 UMTS"
+	const others = "1 CDMA, 1 GSM, 1 UMTS"
 	for name, c := range map[string]struct {
 		hasAzimuth, hasRange bool
 		warning              string
@@ -39,6 +39,11 @@ func TestSampleTables(t *testing.T) {
 		}
 		if c.hasRange {
 			want[0].Range, want[1].Range = 1500, 800
+		}
+		if c.warning == others {
+			nr := tableCell(6871947673, 48.4, 2.4)
+			nr.ID.NR, nr.Range = true, 400
+			want = append(want, nr)
 		}
 		server, err := smlc.Open(filepath.Join("testdata", "cells", name))
 		if err != nil {

@@ -12,16 +12,20 @@ import (
 
 var cellsCommand = command{
 	name:      "cells",
-	arguments: "FILE",
+	arguments: "[--nr] FILE",
 	summary:   "Print a table of cell sites as it was understood",
 	details: `FILE is a planning export, a spreadsheet saved as CSV or an OpenCelliD dump, and may be gzipped.
 The output has the columns mcc,mnc,cell,latitude,longitude,azimuth,range, in degrees and metres.
-Warnings about rows that were left out go to stderr.`,
+Warnings about rows that were left out go to stderr.
+A table that has LTE cells is printed without its NR cells, unless you give --nr.`,
 	example: "lcslab cells sites.csv",
-	define:  func(*flag.FlagSet) action { return printCells },
+	define: func(flags *flag.FlagSet) action {
+		withNR := flags.Bool("nr", false, "print NR cells beside the LTE ones, each with /nr after its NCI")
+		return func(_ context.Context, std streams, args []string) error { return printCells(std, args, *withNR) }
+	},
 }
 
-func printCells(_ context.Context, std streams, args []string) error {
+func printCells(std streams, args []string, withNR bool) error {
 	if len(args) != 1 {
 		return usagef("name one file; see lcslab cells --help")
 	}
@@ -32,7 +36,14 @@ func printCells(_ context.Context, std streams, args []string) error {
 	out := bufio.NewWriterSize(std.out, 64<<10)
 	fmt.Fprintln(out, "mcc,mnc,cell,latitude,longitude,azimuth,range")
 	var line []byte
-	for c := range server.Cells() {
+	var lte int
+	for c := range server.Cells() { // the LTE cells come first
+		if !c.ID.NR {
+			lte++
+		} else if lte > 0 && !withNR {
+			fmt.Fprintf(std.log, "warning: %s: %d NR cells are in the table, and are printed only with --nr\n", args[0], server.Len()-lte)
+			break
+		}
 		line = appendCellRow(line[:0], c)
 		if _, err := out.Write(line); err != nil {
 			return err

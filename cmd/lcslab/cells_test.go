@@ -54,3 +54,18 @@ func TestEstimateAnswersEveryRow(t *testing.T) {
 		}
 	}
 }
+
+func TestCellsPrintsNRCellsAloneOrWhenAsked(t *testing.T) {
+	const header, lte, nr = "mcc,mnc,cell,latitude,longitude,azimuth,range\n", "001,01,7,3.000000,4.000000,,\n", "001,01,7/nr,5.000000,6.000000,,\n"
+	const nrRows = "radio,plmn,cell,lat,lon\nNR,00101,7,5,6\n"
+	both := writeFile(t, "both.csv", nrRows+"LTE,00101,7,3,4\n")
+	if out, log, _ := lcslab(t, "", "cells", both); out != header+lte || !strings.Contains(log, "1 NR cells") {
+		t.Errorf("by default:\n%s%s", out, log)
+	}
+	if out, log, _ := lcslab(t, "", "cells", "--nr", both); out != header+lte+nr || log != "" {
+		t.Errorf("with --nr:\n%s%s", out, log)
+	}
+	if out, log, _ := lcslab(t, "", "cells", writeFile(t, "nr.csv", nrRows)); out != header+nr || log != "" {
+		t.Errorf("with no LTE:\n%s%s", out, log)
+	}
+}

@@ -20,6 +20,9 @@ const (
 	cellID // the whole identity or, beside an eNB ID, the cell's number within it
 	sector
 	enb
+	nci
+	gnb
+	gnbLength
 	latitude
 	longitude
 	northSouth
@@ -42,6 +45,9 @@ var titles = [roles][]string{
 	cellID:     {"cell cellid", "cellidentity cid ci"},
 	sector:     {"localcellid localcell lcid lcrid cellnumber cellno", "sectorid", "sector sectornumber sectorno"},
 	enb:        {"enb enbid enodeb enodebid lnbtsid"},
+	nci:        {"nci ncgi", "nrcellidentity nrcellid nrcgi"},
+	gnb:        {"gnb gnbid gnodeb gnodebid nrbtsid"},
+	gnbLength:  {"gnbidlength gnblength gnbidbits gnbbits gnodebidlength"},
 	latitude:   {"latitude lat", "breite breitengrad latitud"},
 	longitude:  {"longitude lon long lng", "länge laenge längengrad longitud"},
 	northSouth: {"ns latns latdir latitudedirection lathemisphere latitudehemisphere latref latituderef"},
@@ -66,8 +72,8 @@ var units = []unit{
 	{words: "km kilometer kilometers kilometre kilometres", roles: []role{reach}, metres: 1000},
 	{words: "mi mile miles", roles: []role{reach}, metres: 1609.344},
 	{words: "ft feet", roles: []role{reach}, metres: 0.3048},
-	{words: "hex hexadecimal", roles: []role{eci, cellID, sector, enb}, hex: true},
-	{words: "dec decimal 28bit 28bits", roles: []role{eci, cellID, sector, enb}},
+	{words: "hex hexadecimal", roles: []role{eci, cellID, sector, enb, nci, gnb}, hex: true},
+	{words: "dec decimal 28bit 28bits 36bit 36bits", roles: []role{eci, cellID, sector, enb, nci, gnb}},
 	{words: "deg degree degrees grad", roles: []role{latitude, longitude, azimuth, beamwidth}},
 	{words: "dd dec decimal decimaldegrees decdeg dms wgs84 wgs84deg degwgs84", roles: []role{latitude, longitude}},
 	{words: "n degn", roles: []role{latitude}},
@@ -183,8 +189,8 @@ func (l *layout) lack() error {
 	switch {
 	case !l.has(latitude) || !l.has(longitude):
 		return errors.New("a header must name latitude and longitude, in WGS 84 degrees")
-	case !l.has(eci) && !l.has(cellID) && (!l.has(enb) || !l.has(sector)):
-		return errors.New("a header must name the cell: eci, or enb and sector")
+	case !l.has(eci) && !l.has(nci) && !l.has(cellID) && (!l.has(enb) && !l.has(gnb) || !l.has(sector)):
+		return errors.New("a header must name the cell: eci, or enb and sector; for NR, nci, or gnb and cell")
 	case l.has(mcc) != l.has(mnc) && !l.has(plmn):
 		return errors.New("a header must name both or neither of mcc and mnc")
 	}

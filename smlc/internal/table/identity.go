@@ -32,7 +32,7 @@ func otherRadio(text string) (other string, known bool) {
 	for _, other := range [][]string{
 		{"GSM", "gsm", "2g", "geran", "gprs", "edge", "dcs"},
 		{"UMTS", "umts", "3g", "wcdma", "utra", "hspa", "hsdpa", "tdscdma"},
-		{"NR", "nr", "5g"},
+		{radioNR, "nr", "5g"},
 		{"CDMA", "cdma", "evdo", "1xrtt"},
 		{"Wi-Fi", "wifi", "wlan"},
 	} {
@@ -47,14 +47,17 @@ func otherRadio(text string) (other string, known bool) {
 
 // identity returns the row's cell, and whether its MNC may have lost a leading zero.
 func (r *record) identity() (id location.Cell, shortened bool, err error) {
-	if !r.has(eci) {
-		return r.identityIn(cellID)
+	if r.isNR() {
+		return r.nrIdentity()
 	}
-	id, shortened, err = r.identityIn(eci)
+	if !r.has(eci) {
+		return r.identityIn(cellID, false)
+	}
+	id, shortened, err = r.identityIn(eci, false)
 	if errors.Is(err, errBareHex) || err == nil && !sheet.IsDigits(r.text(cellID)) {
 		return id, shortened, err
 	}
-	other, otherShortened, otherErr := r.identityIn(cellID)
+	other, otherShortened, otherErr := r.identityIn(cellID, false)
 	switch {
 	case otherErr != nil || other.ID>>sectorBits == 0: // A small number beside an ECI is only a sector.
 	case err != nil:
@@ -65,8 +68,11 @@ func (r *record) identity() (id location.Cell, shortened bool, err error) {
 	return id, shortened, err
 }
 
-func (r *record) identityIn(source role) (id location.Cell, shortened bool, err error) {
+func (r *record) identityIn(source role, nr bool) (id location.Cell, shortened bool, err error) {
 	text := r.text(source)
+	if nr && strings.Count(text, "/") == 1 && strings.Contains(text, "-") {
+		text += "/nr"
+	}
 	if strings.Contains(text, "/") && id.UnmarshalText([]byte(text)) == nil {
 		return id, false, nil
 	}
@@ -79,11 +85,13 @@ func (r *record) identityIn(source role) (id location.Cell, shortened bool, err 
 	if err != nil {
 		return id, false, err
 	}
-	if len(text) > len("268435455") && sheet.IsDigits(text) && strings.HasPrefix(text, id.PLMN.MCC+id.PLMN.MNC) {
+	if len(text) > len("268435455") && (!nr || len(text) > len("68719476735")) && sheet.IsDigits(text) && strings.HasPrefix(text, id.PLMN.MCC+id.PLMN.MNC) {
 		return id, false, fmt.Errorf("cell %.40q seems to start with its PLMN, so write it like 001-01/105217", text)
 	}
 	if text, id.NR = strings.CutSuffix(strings.ToLower(text), "/nr"); id.NR {
-		id.ID, err = parseID("cell", text, r.columns[source].unit.hex, longMNCShift)
+		id.ID, err = parseID("cell", text, r.columns[source].unit.hex, nciBits)
+	} else if id.NR = nr; nr {
+		id.ID, err = r.nrNumber(source, text)
 	} else {
 		id.ID, err = r.number(source, text)
 	}

@@ -64,8 +64,8 @@ type reader struct {
 	notes
 	sawUnknownRadio bool
 
-	firstBad, firstAmbiguous error
-	bad, ambiguous           int
+	firstBad, firstAmbiguous, firstBadNR error
+	bad, ambiguous                       int
 }
 
 // A preamble is what stands above the table.
@@ -165,12 +165,19 @@ func (r *reader) take(row *sheet.Row) error {
 	}
 	rec := record{layout: r.layout, row: row}
 	other, knownRadio := otherRadio(rec.text(radio))
-	if other != "" {
+	if other != "" && other != radioNR {
 		r.others[other]++
 		return nil
 	}
 	e, err := rec.entry()
 	switch {
+	case err != nil && other == radioNR:
+		// Such rows must not cost an MME its table, however many they are.
+		if r.others[other]++; r.others[other] == 1 {
+			r.warn(row.Line, "this is the first NR row to be left out: %v", err)
+			r.firstBadNR = fmt.Errorf("line %d: %w", row.Line, err)
+		}
+		return nil
 	case row.Hashed && err != nil:
 		if rec.text(latitude) != "" && rec.text(longitude) != "" && isNumbered(row.Fields[0]) {
 			r.leaveOut(row.Line, err)
@@ -193,7 +200,7 @@ func (r *reader) take(row *sheet.Row) error {
 		}
 		e.weight = hashed
 	}
-	if !knownRadio && !r.sawUnknownRadio {
+	if !knownRadio && !rec.isNR() && !r.sawUnknownRadio {
 		r.sawUnknownRadio = true
 		rec.doubt("%.40q is no known radio, so this row and others like it are taken as LTE", rec.text(radio))
 	}
@@ -234,8 +241,10 @@ func (r *reader) finish() (*Table, error) {
 		return nil, r.firstAmbiguous
 	case r.cells.Len() == 0 && r.firstBad != nil:
 		return nil, fmt.Errorf("%w; no row gives a cell", r.firstBad)
+	case r.cells.Len() == 0 && r.firstBadNR != nil:
+		return nil, fmt.Errorf("%w; no row gives a cell", r.firstBadNR)
 	case r.cells.Len() == 0 && len(r.others) > 0:
-		return nil, fmt.Errorf("the file holds no cells of LTE, but only %s", tally(r.others))
+		return nil, fmt.Errorf("the file holds no cells of LTE or NR, but only %s", tally(r.others))
 	case r.cells.Len() == 0:
 		return nil, errors.New("the file holds no cells")
 	}

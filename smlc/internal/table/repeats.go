@@ -13,23 +13,29 @@ const (
 
 // mergeRepeats leaves one entry for each cell, or none if its rows put it in two places
 // and nothing says which is right. If that befalls most rows, the column is not the
-// identity that it seems to be, and the file is refused.
+// identity that it seems to be, and the file is refused. Beside LTE rows, NR rows have no
+// say in that, so that they never cost an MME its table.
 func (n *notes) mergeRepeats(sorted *list) error {
 	var firstConflict error
-	var kept, conflicting int
+	var kept, conflicting, judged int
+	firstRadio := sorted.at(0).key >> radioShift // LTE sorts first
 	for start, end := 0, 0; start < sorted.Len(); start = end {
 		for end < sorted.Len() && sorted.at(end).key == sorted.at(start).key {
 			end++
 		}
+		counts := sorted.at(start).key>>radioShift == firstRadio
+		if counts {
+			judged = end
+		}
 		if merged, err := n.merge(sorted, start, end); err == nil {
 			*sorted.at(kept) = merged
 			kept++
-		} else {
+		} else if counts {
 			conflicting += end - start
 			firstConflict = cmp.Or(firstConflict, err)
 		}
 	}
-	if conflicting > sorted.Len()-conflicting && conflicting > 2 || kept == 0 {
+	if conflicting > judged-conflicting && conflicting > 2 || kept == 0 {
 		return firstConflict
 	}
 	sorted.truncate(kept)
