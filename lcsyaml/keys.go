@@ -1,119 +1,49 @@
 package lcsyaml
 
 import (
-	"strings"
-	"time"
-
 	"github.com/mmelcs/mmelcs/lcs"
-	"github.com/mmelcs/mmelcs/ops"
+	"github.com/mmelcs/mmelcs/lcsyaml/internal/read"
+	"github.com/mmelcs/mmelcs/smlc"
 )
 
 // allSettings reads a whole file. Files in the field depend on its keys: add to
 // them, and never rename one.
-func allSettings(to *Settings) reader {
+func allSettings(to *Settings) read.Reader {
 	config, peers := &to.Config, newPeers()
-	return func(v value) {
-		section(
-			field{"origin_host", identity(&config.OriginHost)},
-			field{"origin_realm", identity(&config.OriginRealm)},
-			field{"listen", list(&config.Listen, listenURL)},
-			field{"gmlcs", list(&config.GMLCs, peers.gmlc)},
-			field{"relays", list(&config.Relays, peers.relay)},
-			field{"esmlcs", list(&config.ESMLCs, peers.esmlc)},
-			field{"cells", cellTable(to)},
-			field{"emergency", emergency(&config.Emergency)},
-			field{"privacy", privacy(&config.Privacy)},
-			field{"timers", timers(&config.Timers)},
-			field{"limits", limits(&config.Limits)},
-			field{"links", links(&config.Links)},
-			field{"refresh_cell", boolean(&config.RefreshCell)},
-			field{"record_lawful_intercept", boolean(&config.RecordLawfulIntercept)},
-			field{"tls", tlsFiles(&config.TLS)},
-			field{"http", httpServer(&to.HTTP)},
-			field{"state_dir", filePath(&to.StateDir)},
-			field{"log_level", logLevel(&to.LogLevel)},
+	return func(v read.Value) {
+		read.Section(
+			read.Key("origin_host", identity(&config.OriginHost)),
+			read.Key("origin_realm", identity(&config.OriginRealm)),
+			read.Key("listen", read.List(&config.Listen, listenURL)),
+			read.Key("gmlcs", read.List(&config.GMLCs, peers.gmlc)),
+			read.Key("relays", read.List(&config.Relays, peers.relay)),
+			read.Key("esmlcs", read.List(&config.ESMLCs, peers.esmlc)),
+			read.Key("cells", read.CellTable(func(table *smlc.Server) { to.Cells, config.Cells = table, table })),
+			read.Key("emergency", read.Emergency(&config.Emergency)),
+			read.Key("privacy", read.Privacy(&config.Privacy)),
+			read.Key("timers", read.Timers(&config.Timers)),
+			read.Key("limits", read.Limits(&config.Limits)),
+			read.Key("links", links(&config.Links)),
+			read.Key("refresh_cell", read.Boolean(&config.RefreshCell)),
+			read.Key("record_lawful_intercept", read.Boolean(&config.RecordLawfulIntercept)),
+			read.Key("tls", read.TLSFiles(&config.TLS)),
+			read.Key("http", read.HTTPServer(&to.HTTP)),
+			read.Key("state_dir", read.FilePath(&to.StateDir)),
+			read.Key("log_level", read.LogLevel(&to.LogLevel)),
 		)(v)
 		peers.checkVias()
 	}
 }
 
-func emergency(to *lcs.Emergency) reader {
-	return section(
-		field{"qos", emergencyQoS(&to.QoS)},
-		field{"report_within", reportWithin(to)},
-		field{"report_late_fix", boolean(&to.ReportLateFix)},
-		field{"on_bearer", boolean(&to.OnBearer)},
-		field{"callback_number", boolean(&to.CallbackNumber)},
-		field{"target_reports_handover", boolean(&to.TargetReportsHandover)},
-	)
-}
-
-// reportWithin takes none as no bound, even with a cell table.
-func reportWithin(to *lcs.Emergency) reader {
-	return scalar(&to.ReportWithin, func(text string) (time.Duration, error) {
-		if to.AwaitFix = strings.EqualFold(text, "none"); to.AwaitFix {
-			return 0, nil
-		}
-		return parseDuration(text)
-	})
-}
-
-func privacy(to *lcs.Privacy) reader {
-	return section(
-		field{"refuse_without_indicator", boolean(&to.RefuseWithoutIndicator)},
-		field{"no_last_known", boolean(&to.NoLastKnown)},
-		field{"event_reports_need_subscription", boolean(&to.EventReportsNeedSubscription)},
-	)
-}
-
-func timers(to *lcs.Timers) reader {
-	return section(
-		field{"paging", duration(&to.Paging)},
-		field{"notification", duration(&to.Notification)},
-		field{"low_delay", duration(&to.LowDelay)},
-		field{"delay_tolerant", duration(&to.DelayTolerant)},
-		field{"narrowband", duration(&to.Narrowband)},
-		field{"queue", duration(&to.Queue)},
-		field{"handover", duration(&to.Handover)},
-		field{"abort", duration(&to.Abort)},
-		field{"cell_refresh", duration(&to.CellRefresh)},
-		field{"deferred", duration(&to.Deferred)},
-		field{"receipt", duration(&to.Receipt)},
-		field{"session", duration(&to.Session)},
-	)
-}
-
-func limits(to *ops.Limits) reader {
-	return section(
-		field{"requests", count(&to.Requests)},
-		field{"emergency_requests", count(&to.EmergencyRequests)},
-		field{"requests_per_ue", count(&to.RequestsPerUE)},
-		field{"deferred", count(&to.Deferred)},
-		field{"deferred_per_ue", count(&to.DeferredPerUE)},
-		field{"originating_per_minute", count(&to.OriginatingPerMinute)},
-		field{"originating_ues", count(&to.OriginatingUEs)},
-		field{"relayed_per_ue", count(&to.RelayedPerUE)},
-		field{"last_known", count(&to.LastKnown)},
-		field{"reports", count(&to.Reports)},
-		field{"report_lifetime", duration(&to.ReportLifetime)},
-		field{"report_attempt", duration(&to.ReportAttempt)},
-		field{"reports_in_flight", count(&to.ReportsInFlight)},
-		field{"server_silence", duration(&to.ServerSilence)},
-		field{"reclaim", duration(&to.Reclaim)},
-		field{"host_call", duration(&to.HostCall)},
-		field{"message_octets", octets(&to.MessageOctets)},
-	)
-}
-
-func links(to *lcs.Links) reader {
-	return section(
-		field{"watchdog", duration(&to.Watchdog)},
-		field{"capabilities", duration(&to.Capabilities)},
-		field{"stall", duration(&to.Stall)},
-		field{"dead_after", duration(&to.DeadAfter)},
-		field{"connections", count(&to.Connections)},
-		field{"queue_octets", octets(&to.QueueOctets)},
-		field{"reset", duration(&to.Reset)},
-		field{"reset_attempts", count(&to.ResetAttempts)},
+func links(to *lcs.Links) read.Reader {
+	return read.Section(
+		read.Key("watchdog", read.Duration(&to.Watchdog)),
+		read.Key("capabilities", read.Duration(&to.Capabilities)),
+		read.Key("stall", read.Duration(&to.Stall)),
+		read.Key("dead_after", read.Duration(&to.DeadAfter)),
+		read.Key("connections", read.Count(&to.Connections)),
+		read.Key("queue_octets", read.Octets(&to.QueueOctets)),
+		read.Key("reset", read.Duration(&to.Reset)),
+		read.Key("reset_attempts", read.Count(&to.ResetAttempts)),
 	)
 }

@@ -8,20 +8,13 @@
 package lcsyaml
 
 import (
-	"fmt"
-	"io"
-	"os"
-	"path/filepath"
-
 	"github.com/rs/zerolog"
 
 	"github.com/mmelcs/mmelcs/camara"
 	"github.com/mmelcs/mmelcs/lcs"
+	"github.com/mmelcs/mmelcs/lcsyaml/internal/read"
 	"github.com/mmelcs/mmelcs/smlc"
 )
-
-// maxFileOctets leaves room for some hundred thousand cells.
-const maxFileOctets = 8 << 20
 
 // Settings is what a file holds.
 type Settings struct {
@@ -46,43 +39,11 @@ type Settings struct {
 // It does not demand the required settings, which the caller may still fill in;
 // lcs.New does.
 func Load(path string) (Settings, error) {
-	data, err := readFile(path)
-	if err != nil {
-		return Settings{}, err
-	}
-	dir, err := filepath.Abs(filepath.Dir(path))
-	if err != nil {
-		return Settings{}, fmt.Errorf("%s: %w", path, err)
-	}
-	return (&decoder{file: path, dir: dir}).decode(data)
+	return read.Load(path, Settings{LogLevel: zerolog.InfoLevel}, allSettings)
 }
 
 // Parse is Load for the content of a file. Relative paths stay as they are, and
 // so start from the working directory.
-func Parse(data []byte) (Settings, error) { return new(decoder).decode(data) }
-
-func (d *decoder) decode(data []byte) (Settings, error) {
-	settings := Settings{LogLevel: zerolog.InfoLevel}
-	if text := d.text(data); len(d.problems) == 0 {
-		if root := d.document(text); root != nil {
-			value{decoder: d, node: root}.read(allSettings(&settings))
-		}
-	}
-	if err := d.err(); err != nil {
-		return Settings{}, err
-	}
-	return settings, nil
-}
-
-func readFile(path string) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, maxFileOctets+1))
-	if len(data) > maxFileOctets {
-		return nil, fmt.Errorf("%s is larger than %d MiB", path, maxFileOctets>>20)
-	}
-	return data, err
+func Parse(data []byte) (Settings, error) {
+	return read.Parse(data, Settings{LogLevel: zerolog.InfoLevel}, allSettings)
 }

@@ -1,10 +1,8 @@
 package lcsyaml
 
 import (
-	"errors"
-
-	"github.com/mmelcs/mmelcs/internal/engine"
 	"github.com/mmelcs/mmelcs/lcs"
+	"github.com/mmelcs/mmelcs/lcsyaml/internal/read"
 )
 
 // Reload puts next in force in a module that was started from s, and then makes s say
@@ -14,27 +12,14 @@ import (
 //
 // s.Cells stays the same server, and takes over the table of next.Cells.
 func (s *Settings) Reload(module *lcs.Module, next Settings) error {
-	if err := engine.Unchanged("state_dir", s.StateDir, next.StateDir); err != nil {
-		return err
-	}
-	if (s.Cells == nil) != (next.Cells == nil) {
-		return errors.New("cells cannot be added or taken away without a restart")
-	}
-	table := next.Cells
-	if table != nil {
+	held, fresh := read.Held{StateDir: s.StateDir, Cells: s.Cells}, read.Held{StateDir: next.StateDir, Cells: next.Cells}
+	if s.Cells != nil {
 		next.Cells, next.Config.Cells = s.Cells, s.Cells
 	}
 	next.Config.Logger = s.Config.Logger.Level(next.LogLevel)
-	if err := module.Reload(next.Config); err != nil {
-		return err
+	err := held.Reload(fresh, next.Config.Logger, func() error { return module.Reload(next.Config) })
+	if err == nil {
+		*s = next
 	}
-	// Nothing below can fail.
-	if table != s.Cells {
-		s.Cells.Replace(table)
-		for _, warning := range table.Warnings() {
-			next.Config.Logger.Warn().Str("warning", warning).Msg("a part of the cell table was not understood")
-		}
-	}
-	*s = next
-	return nil
+	return err
 }

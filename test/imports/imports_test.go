@@ -121,6 +121,17 @@ func TestNothingLinksGoDiameter(t *testing.T) {
 	}
 }
 
+func TestEachYAMLReaderLinksOneFrontEnd(t *testing.T) {
+	linked := list(t, "Deps")
+	for name, own := range map[string]string{"lcsyaml": "lcs", "capi": "lcs", "lcsyaml/amfyaml": "amf"} {
+		for _, end := range frontEnds {
+			if has := slices.Contains(linked[name], module+end); has != (end == own) {
+				t.Errorf("%s links %s: %t", name, end, has)
+			}
+		}
+	}
+}
+
 func TestInternalHasFewEntries(t *testing.T) {
 	const most = 8
 	if entries, err := os.ReadDir(filepath.Join(root, "internal")); err != nil || len(entries) > most {

@@ -1,4 +1,4 @@
-package lcsyaml
+package read
 
 import (
 	"errors"

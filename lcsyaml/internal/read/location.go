@@ -1,4 +1,4 @@
-package lcsyaml
+package read
 
 import (
 	"encoding"
@@ -16,8 +16,8 @@ import (
 func textual[T any, P interface {
 	*T
 	encoding.TextUnmarshaler
-}](to *T) reader {
-	return scalar(to, func(text string) (parsed T, err error) {
+}](to *T) Reader {
+	return Scalar(to, func(text string) (parsed T, err error) {
 		if text == "" {
 			return parsed, errors.New("the value is empty")
 		}
@@ -26,8 +26,9 @@ func textual[T any, P interface {
 	})
 }
 
-func clientType(to *location.ClientType) reader {
-	return scalar(to, func(text string) (client location.ClientType, _ error) {
+// ClientType reads the name of a client type.
+func ClientType(to *location.ClientType) Reader {
+	return Scalar(to, func(text string) (client location.ClientType, _ error) {
 		if err := client.UnmarshalText([]byte(text)); err == nil && client != location.ClientUnspecified {
 			return client, nil
 		}
@@ -39,46 +40,49 @@ func clientType(to *location.ClientType) reader {
 	})
 }
 
-func shapes(to *location.ShapeSet) reader {
+// Shapes reads a list of kinds of shape.
+func Shapes(to *location.ShapeSet) Reader {
 	var kinds []location.ShapeKind
-	return list(&kinds, textual[location.ShapeKind]).then(func(value) { *to = location.Shapes(kinds...) })
+	return List(&kinds, textual[location.ShapeKind]).Then(func(Value) { *to = location.Shapes(kinds...) })
 }
 
-func cell(to *location.Cell) reader {
-	return inPLMN(textual(to), &to.PLMN, field{"id", whole(&to.ID, 1<<36-1)}, field{"nr", boolean(&to.NR)}).then(func(v value) {
+// Cell reads an ECGI or an NCGI.
+func Cell(to *location.Cell) Reader {
+	return inPLMN(textual(to), &to.PLMN, Field{"id", Whole(&to.ID, 1<<36-1)}, Field{"nr", Boolean(&to.NR)}).Then(func(v Value) {
 		if err := to.Validate(); err != nil {
-			v.fail("%s", err)
+			v.Fail("%s", err)
 		}
 	})
 }
 
-func trackingArea(to *location.TAI) reader {
-	return inPLMN(textual(to), &to.PLMN, field{"tac", whole(&to.TAC, 1<<24-1)})
+// TrackingArea reads a TAI.
+func TrackingArea(to *location.TAI) Reader {
+	return inPLMN(textual(to), &to.PLMN, Field{"tac", Whole(&to.TAC, 1<<24-1)})
 }
 
 // inPLMN reads a number within a network, as text or as keys. Since 0 is a valid
 // number, its key must be there.
-func inPLMN(asText reader, plmn *location.PLMN, number field, optional ...field) reader {
-	return func(v value) {
+func inPLMN(asText Reader, plmn *location.PLMN, number Field, optional ...Field) Reader {
+	return func(v Value) {
 		if v.node.Kind != yaml.MappingNode {
 			asText(v)
 			return
 		}
 		numbered := false
-		section(append([]field{
+		Section(append([]Field{
 			{"mcc", digits(&plmn.MCC, 3, "3 digits, such as 001")},
 			{"mnc", digits(&plmn.MNC, 2, "2 or 3 digits, such as 01")},
-			{number.key, number.read.then(func(value) { numbered = true })},
-		}, optional...)...).then(func(v value) {
+			{number.key, number.read.Then(func(Value) { numbered = true })},
+		}, optional...)...).Then(func(v Value) {
 			if plmn.MCC == "" || plmn.MNC == "" || !numbered {
-				v.fail("needs all of mcc, mnc and %s", number.key)
+				v.Fail("needs all of mcc, mnc and %s", number.key)
 			}
 		})(v)
 	}
 }
 
-func digits(to *string, fewest int, want string) reader {
-	return scalar(to, func(text string) (string, error) {
+func digits(to *string, fewest int, want string) Reader {
+	return Scalar(to, func(text string) (string, error) {
 		if len(text) < fewest || len(text) > 3 || strings.Trim(text, "0123456789") != "" {
 			return "", fmt.Errorf("%q is not %s", text, want)
 		}
@@ -88,23 +92,23 @@ func digits(to *string, fewest int, want string) reader {
 
 // emergencyQoS starts from what the zero QoS stands for, so that a file that
 // changes the accuracy still asks for the altitude.
-func emergencyQoS(to *location.QoS) reader {
+func emergencyQoS(to *location.QoS) Reader {
 	standard := location.QoS{
 		Horizontal: location.Some(location.HorizontalWithin(50)), VerticalRequested: true, ResponseTime: location.DelayTolerant,
 	}
 	qos := standard
-	return section(
-		field{"horizontal_metres", accuracy(&qos.Horizontal, location.HorizontalWithin)},
-		field{"vertical_metres", accuracy(&qos.Vertical, location.VerticalWithin)},
-		field{"vertical_requested", boolean(&qos.VerticalRequested)},
-		field{"response_time", textual(&qos.ResponseTime)},
-		field{"class", textual(&qos.Class)},
-	).then(func(v value) {
+	return Section(
+		Field{"horizontal_metres", accuracy(&qos.Horizontal, location.HorizontalWithin)},
+		Field{"vertical_metres", accuracy(&qos.Vertical, location.VerticalWithin)},
+		Field{"vertical_requested", Boolean(&qos.VerticalRequested)},
+		Field{"response_time", textual(&qos.ResponseTime)},
+		Field{"class", textual(&qos.Class)},
+	).Then(func(v Value) {
 		switch {
 		case qos.Vertical.Set && !qos.VerticalRequested:
-			v.fail("vertical_metres has no effect while vertical_requested is false; remove one")
+			v.Fail("vertical_metres has no effect while vertical_requested is false; remove one")
 		case qos == location.QoS{}:
-			v.fail("it asks for nothing, which would take the default; set response_time")
+			v.Fail("it asks for nothing, which would take the default; set response_time")
 		case qos != standard:
 			*to = qos
 		}
@@ -114,9 +118,9 @@ func emergencyQoS(to *location.QoS) reader {
 func accuracy[T interface {
 	~uint8
 	Metres() float64
-}](to *location.Optional[T], within func(float64) T) reader {
+}](to *location.Optional[T], within func(float64) T) Reader {
 	const loosest = 127 // TS 23.032 6.2 and 6.4
-	return scalar(to, func(text string) (none location.Optional[T], _ error) {
+	return Scalar(to, func(text string) (none location.Optional[T], _ error) {
 		metres, err := strconv.ParseFloat(text, 64)
 		switch {
 		case strings.EqualFold(text, "none"):

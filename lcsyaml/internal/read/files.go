@@ -1,4 +1,4 @@
-package lcsyaml
+package read
 
 import (
 	"crypto/tls"
@@ -11,9 +11,10 @@ import (
 	"github.com/mmelcs/mmelcs/smlc"
 )
 
-func filePath(to *string) reader {
-	return func(v value) {
-		scalar(to, func(text string) (string, error) {
+// FilePath reads a path, which if relative starts from the file's directory.
+func FilePath(to *string) Reader {
+	return func(v Value) {
+		Scalar(to, func(text string) (string, error) {
 			switch {
 			case strings.HasPrefix(text, "~"), strings.HasPrefix(text, "$"), strings.Contains(text, "${"):
 				return "", fmt.Errorf("%q: ~ and variables are not expanded; write the path in full", text)
@@ -25,26 +26,27 @@ func filePath(to *string) reader {
 	}
 }
 
-func cellTable(to *Settings) reader {
-	return func(v value) {
+// CellTable opens the table of cells that a value names.
+func CellTable(take func(*smlc.Server)) Reader {
+	return func(v Value) {
 		var path string
-		if filePath(&path)(v); path == "" || !v.namesRegularFile(path) {
+		if FilePath(&path)(v); path == "" || !v.namesRegularFile(path) {
 			return
 		}
 		server, err := smlc.Open(path)
 		if err != nil {
-			v.fail("%s", err)
+			v.Fail("%s", err)
 			return
 		}
-		to.Cells, to.Config.Cells = server, server
+		take(server)
 	}
 }
 
 // namesRegularFile fails for a pipe or a terminal, whose opening would block the host.
-func (v value) namesRegularFile(path string) bool {
+func (v Value) namesRegularFile(path string) bool {
 	info, err := os.Stat(path)
 	if err == nil && !info.Mode().IsRegular() {
-		v.fail("%s is not a regular file", path)
+		v.Fail("%s is not a regular file", path)
 		return false
 	}
 	return true
@@ -52,18 +54,18 @@ func (v value) namesRegularFile(path string) bool {
 
 // namedFile is a file that the settings name.
 type namedFile struct {
-	named   value
+	named   Value
 	path    string
 	content []byte
 }
 
-func (f *namedFile) read(v value) {
+func (f *namedFile) read(v Value) {
 	f.named = v
-	if filePath(&f.path)(v); f.path == "" || !v.namesRegularFile(f.path) {
+	if FilePath(&f.path)(v); f.path == "" || !v.namesRegularFile(f.path) {
 		return
 	}
 	if content, err := readFile(f.path); err != nil {
-		v.fail("%s", err)
+		v.Fail("%s", err)
 	} else {
 		// After a byte-order mark, the first PEM block would be skipped.
 		f.content = []byte(strings.ReplaceAll(new(decoder).toUTF8(content), byteOrderMark, ""))
@@ -71,26 +73,27 @@ func (f *namedFile) read(v value) {
 }
 
 // keyPair returns nil if neither file is named.
-func (v value) keyPair(certificate, key *namedFile) *tls.Certificate {
+func (v Value) keyPair(certificate, key *namedFile) *tls.Certificate {
 	if certificate.path == "" && key.path == "" {
 		return nil
 	}
 	pair, err := tls.X509KeyPair(certificate.content, key.content)
 	if certificate.path == "" || key.path == "" {
-		v.fail("certificate and key go together; give both")
+		v.Fail("certificate and key go together; give both")
 	} else if err != nil {
-		certificate.named.fail("%s with the key %s: %s", certificate.path, key.path, err)
+		certificate.named.Fail("%s with the key %s: %s", certificate.path, key.path, err)
 	}
 	return &pair
 }
 
-func tlsFiles(to **tls.Config) reader {
+// TLSFiles reads the tls section, and the files that it names.
+func TLSFiles(to **tls.Config) Reader {
 	var certificate, key, ca namedFile
-	return section(
-		field{"certificate", certificate.read},
-		field{"key", key.read},
-		field{"ca", ca.read},
-	).then(func(v value) {
+	return Section(
+		Field{"certificate", certificate.read},
+		Field{"key", key.read},
+		Field{"ca", ca.read},
+	).Then(func(v Value) {
 		if certificate.path == "" && key.path == "" && ca.path == "" {
 			return
 		}
@@ -101,7 +104,7 @@ func tlsFiles(to **tls.Config) reader {
 		if ca.path != "" {
 			config.RootCAs = x509.NewCertPool()
 			if !config.RootCAs.AppendCertsFromPEM(ca.content) {
-				ca.named.fail("%s holds no PEM certificate", ca.path)
+				ca.named.Fail("%s holds no PEM certificate", ca.path)
 			}
 		}
 		*to = config

@@ -1,4 +1,4 @@
-package lcsyaml
+package read
 
 import (
 	"errors"
@@ -12,14 +12,15 @@ import (
 	"github.com/rs/zerolog"
 )
 
-// errZero is for settings whose zero lcs.New would replace with the default,
+// errZero is for settings whose zero a module would replace with the default,
 // where the writer more likely means "none" or "no limit".
 var errZero = errors.New("must be more than 0; leave the key out for the default")
 
 func negative(text string) error { return fmt.Errorf("%s is negative", text) }
 
-func boolean(to *bool) reader {
-	return scalar(to, func(text string) (bool, error) {
+// Boolean reads true or false, in any of their usual words.
+func Boolean(to *bool) Reader {
+	return Scalar(to, func(text string) (bool, error) {
 		switch strings.ToLower(text) {
 		case "true", "yes", "on":
 			return true, nil
@@ -52,8 +53,9 @@ func parseWhole(text string, largest uint64) (uint64, error) {
 	return number, nil
 }
 
-func whole[T uint8 | uint32 | uint64](to *T, largest T) reader {
-	return scalar(to, func(text string) (T, error) {
+// Whole reads a number from zero to largest.
+func Whole[T uint8 | uint32 | uint64](to *T, largest T) Reader {
+	return Scalar(to, func(text string) (T, error) {
 		number, err := parseWhole(text, uint64(largest))
 		return T(number), err
 	})
@@ -67,17 +69,20 @@ func parsePositive(text string, largest uint64) (int, error) {
 	return int(number), err
 }
 
-func countUpTo(to *int, largest uint64) reader {
-	return scalar(to, func(text string) (int, error) { return parsePositive(text, largest) })
+// CountUpTo is Count with a bound.
+func CountUpTo(to *int, largest uint64) Reader {
+	return Scalar(to, func(text string) (int, error) { return parsePositive(text, largest) })
 }
 
-func count(to *int) reader { return countUpTo(to, math.MaxInt32) }
+// Count reads a number above zero.
+func Count(to *int) Reader { return CountUpTo(to, math.MaxInt32) }
 
 var size = regexp.MustCompile(`^(?i)([-+]?\w+?) *(kib|mib)?$`)
 
-func octets(to *int) reader {
+// Octets reads a size.
+func Octets(to *int) Reader {
 	const largest = 512 << 20 // what a link accepts
-	return scalar(to, func(text string) (int, error) {
+	return Scalar(to, func(text string) (int, error) {
 		match := size.FindStringSubmatch(text)
 		if match == nil || !wholeNumber.MatchString(match[1]) {
 			return 0, fmt.Errorf("%q is not a size, such as 65536, 256KiB or 4MiB", text)
@@ -96,7 +101,8 @@ var (
 	}
 )
 
-func duration(to *time.Duration) reader { return scalar(to, parseDuration) }
+// Duration reads a time with its units.
+func Duration(to *time.Duration) Reader { return Scalar(to, parseDuration) }
 
 func parseDuration(text string) (time.Duration, error) {
 	const longest = 3650 * 24 * time.Hour // keeps the sums of timers from overflowing
@@ -128,8 +134,9 @@ func parseDuration(text string) (time.Duration, error) {
 	return total, nil
 }
 
-func logLevel(to *zerolog.Level) reader {
-	return scalar(to, func(text string) (zerolog.Level, error) {
+// LogLevel reads the name of a level.
+func LogLevel(to *zerolog.Level) Reader {
+	return Scalar(to, func(text string) (zerolog.Level, error) {
 		switch strings.ToLower(text) {
 		case "trace":
 			return zerolog.TraceLevel, nil

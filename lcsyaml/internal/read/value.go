@@ -1,4 +1,4 @@
-package lcsyaml
+package read
 
 import (
 	"fmt"
@@ -14,28 +14,38 @@ const (
 	maxMergeDepth = 16
 )
 
-// value is a node of the file, and the path by which it was reached.
-type value struct {
+// Value is a node of the file, and the path by which it was reached.
+type Value struct {
 	*decoder
 	node *yaml.Node
 	path string
 }
 
-// A reader stores a value that is not empty, or reports what is wrong with it.
-type reader func(value)
+// A Reader stores a value that is not empty, or reports what is wrong with it.
+type Reader func(Value)
 
-// field is a key of a section.
-type field struct {
+// Field is a key of a section.
+type Field struct {
 	key  string
-	read reader
+	read Reader
 }
 
-func (v value) fail(format string, args ...any) { v.report(v.node.Line, v.path, format, args...) }
+// Key names a field and its reader.
+func Key(key string, read Reader) Field { return Field{key, read} }
 
-func (v value) at(node *yaml.Node) value { return value{v.decoder, node, v.path} }
+// Fail reports what is wrong with the value.
+func (v Value) Fail(format string, args ...any) { v.report(v.node.Line, v.path, format, args...) }
 
-func (v value) child(key string, node *yaml.Node) value {
-	return value{v.decoder, node, strings.TrimPrefix(v.path+"."+key, ".")}
+// Line is where the value stands in the file.
+func (v Value) Line() int { return v.node.Line }
+
+// Text is a single value as it was typed.
+func (v Value) Text() string { return v.node.Value }
+
+func (v Value) at(node *yaml.Node) Value { return Value{v.decoder, node, v.path} }
+
+func (v Value) child(key string, node *yaml.Node) Value {
+	return Value{v.decoder, node, strings.TrimPrefix(v.path+"."+key, ".")}
 }
 
 func resolve(node *yaml.Node) *yaml.Node {
@@ -51,9 +61,9 @@ func isEmpty(node *yaml.Node) bool {
 }
 
 // step reports whether there is work left to spend on one more value.
-func (v value) step() bool {
+func (v Value) step() bool {
 	if v.steps++; v.steps == maxSteps+1 {
-		v.fail("the file holds more than %d values, with its aliases expanded", maxSteps)
+		v.Fail("the file holds more than %d values, with its aliases expanded", maxSteps)
 	}
 	return v.steps <= maxSteps
 }
@@ -61,31 +71,31 @@ func (v value) step() bool {
 var plainTags = []string{"!!str", "!!int", "!!float", "!!bool", "!!map", "!!seq"}
 
 // read passes the value to a reader, unless it is empty and so keeps its default.
-func (v value) read(read reader) {
+func (v Value) read(read Reader) {
 	v.node = resolve(v.node)
 	switch {
 	case !v.step(), isEmpty(v.node):
 	case v.node.Style&yaml.TaggedStyle != 0 && !slices.Contains(plainTags, v.node.Tag):
-		v.fail("the tag %q is not supported; write the value itself", v.node.Tag)
+		v.Fail("the tag %q is not supported; write the value itself", v.node.Tag)
 	default:
 		read(v)
 	}
 }
 
-func (v value) want(what string) {
+func (v Value) want(what string) {
 	switch v.node.Kind {
 	case yaml.MappingNode:
-		v.fail("expected %s, not keys with values", what)
+		v.Fail("expected %s, not keys with values", what)
 	case yaml.SequenceNode:
-		v.fail("expected %s, not a list", what)
+		v.Fail("expected %s, not a list", what)
 	default:
-		v.fail("expected %s, not %.80q", what, v.node.Value)
+		v.Fail("expected %s, not %.80q", what, v.node.Value)
 	}
 }
 
-// section reads a mapping that may have the given keys.
-func section(fields ...field) reader {
-	return func(v value) {
+// Section reads a mapping that may have the given keys.
+func Section(fields ...Field) Reader {
+	return func(v Value) {
 		if v.node.Kind != yaml.MappingNode {
 			v.want(fmt.Sprintf(`keys with values, such as "%s: ..."`, fields[0].key))
 			return
@@ -96,7 +106,7 @@ func section(fields ...field) reader {
 
 // readKeys reads the keys that are not taken yet: first the mapping's own, then
 // those of each mapping that it merges. within holds those that merge this one.
-func (v value) readKeys(fields []field, taken map[string]bool, within []*yaml.Node) {
+func (v Value) readKeys(fields []Field, taken map[string]bool, within []*yaml.Node) {
 	var merges []*yaml.Node
 	lines := map[string]int{}
 	for pair := range slices.Chunk(v.node.Content, 2) {
@@ -105,12 +115,12 @@ func (v value) readKeys(fields []field, taken map[string]bool, within []*yaml.No
 			return
 		}
 		named := v.child(fmt.Sprintf("%.80s", key.Value), pair[0])
-		index := slices.IndexFunc(fields, func(f field) bool { return f.key == key.Value })
+		index := slices.IndexFunc(fields, func(f Field) bool { return f.key == key.Value })
 		switch {
 		case key.Kind != yaml.ScalarNode:
 			v.at(key).want("a key")
 		case lines[key.Value] != 0:
-			named.fail("repeated key, first on line %d; keep one", lines[key.Value])
+			named.Fail("repeated key, first on line %d; keep one", lines[key.Value])
 		case key.Tag == "!!merge" && resolve(content).Kind == yaml.SequenceNode:
 			merges = resolve(content).Content
 		case key.Tag == "!!merge":
@@ -127,14 +137,14 @@ func (v value) readKeys(fields []field, taken map[string]bool, within []*yaml.No
 	}
 	within = append(within, v.node)
 	for _, merge := range merges {
-		v.at(merge).read(func(merged value) {
+		v.at(merge).read(func(merged Value) {
 			switch {
 			case merged.node.Kind != yaml.MappingNode:
 				merged.want(`keys with values after "<<"`)
 			case slices.Contains(within, merged.node):
-				v.at(merge).fail("it merges itself")
+				v.at(merge).Fail("it merges itself")
 			case len(within) > maxMergeDepth:
-				v.at(merge).fail("merges are nested more than %d deep", maxMergeDepth)
+				v.at(merge).Fail("merges are nested more than %d deep", maxMergeDepth)
 			default:
 				merged.readKeys(fields, taken, within)
 			}
@@ -142,7 +152,7 @@ func (v value) readKeys(fields []field, taken map[string]bool, within []*yaml.No
 	}
 }
 
-func (v value) unknown(key string, fields []field) {
+func (v Value) unknown(key string, fields []Field) {
 	if len(v.problems) == maxProblems {
 		v.unlisted++ // spares the search for a key that would not be shown
 		return
@@ -152,15 +162,15 @@ func (v value) unknown(key string, fields []field) {
 		known[i] = f.key
 	}
 	if name, _, joined := strings.Cut(key, ":"); joined && slices.Contains(known, name) {
-		v.fail(`unknown key; put a space after "%s:"`, name)
+		v.Fail(`unknown key; put a space after "%s:"`, name)
 		return
 	}
-	v.fail("unknown key; %s", suggest(key, known))
+	v.Fail("unknown key; %s", suggest(key, known))
 }
 
-// list reads a sequence, or a single value as a list of one.
-func list[T any](to *[]T, item func(*T) reader) reader {
-	return func(v value) {
+// List reads a sequence, or a single value as a list of one.
+func List[T any](to *[]T, item func(*T) Reader) Reader {
+	return func(v Value) {
 		nodes := v.node.Content
 		if v.node.Kind != yaml.SequenceNode {
 			nodes = []*yaml.Node{v.node}
@@ -169,9 +179,9 @@ func list[T any](to *[]T, item func(*T) reader) reader {
 			if v.steps > maxSteps {
 				return
 			}
-			entry := value{v.decoder, node, fmt.Sprintf("%s[%d]", v.path, i)}
+			entry := Value{v.decoder, node, fmt.Sprintf("%s[%d]", v.path, i)}
 			if isEmpty(node) {
-				entry.fail(`an empty entry; fill it in, or remove its "-"`)
+				entry.Fail(`an empty entry; fill it in, or remove its "-"`)
 			}
 			var read T
 			entry.read(item(&read))
@@ -180,28 +190,28 @@ func list[T any](to *[]T, item func(*T) reader) reader {
 	}
 }
 
-// scalar reads one value from its text as typed. The type that YAML would give it
+// Scalar reads one value from its text as typed. The type that YAML would give it
 // plays no part, so 01 keeps its digits and 010 is never octal.
-func scalar[T any](to *T, parse func(string) (T, error)) reader {
-	return func(v value) {
+func Scalar[T any](to *T, parse func(string) (T, error)) Reader {
+	return func(v Value) {
 		if v.node.Kind != yaml.ScalarNode {
 			v.want("a single value")
 			return
 		}
 		text := strings.Trim(v.node.Value, " \n")
 		if fault := characterFault(text); fault != "" {
-			v.fail("%s", fault)
+			v.Fail("%s", fault)
 		} else if parsed, err := parse(text); err != nil {
-			v.fail("%.400s", err)
+			v.Fail("%.400s", err)
 		} else {
 			*to = parsed
 		}
 	}
 }
 
-// then runs a check after a reader that found nothing wrong.
-func (read reader) then(check reader) reader {
-	return func(v value) {
+// Then runs a check after a reader that found nothing wrong.
+func (read Reader) Then(check Reader) Reader {
+	return func(v Value) {
 		before := v.failures()
 		if read(v); v.failures() == before {
 			check(v)
