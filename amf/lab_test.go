@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"net/http"
 	"strings"
-	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -17,8 +16,7 @@ import (
 	"github.com/mmelcs/mmelcs/amf"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
-	"github.com/mmelcs/mmelcs/mmeadapter"
-	"github.com/mmelcs/mmelcs/nasloc"
+	"github.com/mmelcs/mmelcs/test/amfhost"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -33,43 +31,15 @@ var allClients = []location.ClientType{
 	location.ClientEmergency, location.ClientValueAdded, location.ClientOperator, location.ClientLawfulIntercept,
 }
 
-// host is an AMF made of the simulated MME, whose UEs it reaches by putting the EPS
-// transport around each message.
+// host keeps what the module gives NotifyLMF.
 type host struct {
-	*lcstest.Host
-	// uplinks gets what the module gives NotifyLMF.
+	*amfhost.AMF
 	uplinks chan uplink
-
-	mu        sync.Mutex
-	routingID []byte
 }
 
 type uplink struct {
 	amf.Payload
 	lmf amf.LMF
-}
-
-func (h *host) SendN1(ctx context.Context, ue mmeadapter.Handle, message amf.N1Message) (err error) {
-	var eps nasloc.Message = &nasloc.LPP{RoutingID: message.RoutingID, Payload: message.Payload}
-	if message.Container == amf.ContainerLCS {
-		if eps, err = nasloc.DecodeDialogue(message.Payload, false); err != nil {
-			return err
-		}
-	}
-	return h.SendNAS(ctx, ue, must(nasloc.Append(nil, eps)))
-}
-
-func (h *host) SendNRPPa(ctx context.Context, ue mmeadapter.Handle, routingID, pdu []byte) error {
-	h.mu.Lock()
-	h.routingID = routingID
-	h.mu.Unlock()
-	return h.SendLPPa(ctx, ue, 1, pdu)
-}
-
-func (h *host) lastRoutingID() []byte {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	return h.routingID
 }
 
 func (h *host) NotifyLMF(ctx context.Context, lmf amf.LMF, payload amf.Payload) error {
@@ -81,24 +51,6 @@ func (h *host) NotifyLMF(ctx context.Context, lmf amf.LMF, payload amf.Payload) 
 	}
 }
 
-func (h *host) postTo(module *amf.Module) {
-	h.PostTo(func(event mmeadapter.Event) {
-		switch event := event.(type) {
-		case mmeadapter.UplinkNAS:
-			switch eps := must(nasloc.Decode(event.Message)).(type) {
-			case *nasloc.LPP:
-				module.PostN1(event.Handle, amf.N1Message{Container: amf.ContainerLPP, RoutingID: eps.RoutingID, Payload: eps.Payload})
-			case *nasloc.Dialogue:
-				module.PostN1(event.Handle, amf.N1Message{Container: amf.ContainerLCS, Payload: must(nasloc.AppendDialogue(nil, eps))})
-			}
-		case mmeadapter.UplinkLPPa:
-			module.PostNRPPa(event.Handle, h.lastRoutingID(), event.PDU)
-		default:
-			module.Post(event)
-		}
-	})
-}
-
 // lab is a module among simulators, on a network in memory and in fake time. The
 // spare LMF and GMLC listen, but are not configured.
 type lab struct {
@@ -106,6 +58,7 @@ type lab struct {
 	network         *lcstest.Network
 	client          *http.Client
 	module          *amf.Module
+	config          amf.Config // as the module was started
 	host            *host
 	lmf, spareLMF   *lcstest.LMF
 	gmlc, spareGMLC *lcstest.GMLC5G
@@ -147,10 +100,10 @@ func (l *lab) start(edits ...edit) {
 		edit(&config)
 	}
 	simulated := lcstest.NewHost(lcstest.HostConfig{Subscribers: lcstest.LabSubscribers(), IMSIOnly: true})
-	l.host = &host{Host: closed(l.T, simulated), uplinks: make(chan uplink)}
+	l.host = &host{AMF: &amfhost.AMF{Host: closed(l.T, simulated)}, uplinks: make(chan uplink)}
 	module := must(amf.New(config, l.host))
-	l.host.postTo(module)
-	l.module = module
+	l.host.Serve(module)
+	l.module, l.config = module, config
 	l.Cleanup(func() { _ = module.Close(context.Background()) })
 }
 

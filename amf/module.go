@@ -116,7 +116,7 @@ func (c *Config) forEngine(host Host) engine.Config {
 			AnswerTargets: []location.NodeKind{location.NodeAMF, location.NodeMME},
 		},
 		Limits: c.Limits, Store: c.Store, Host: host, Logger: c.Logger, GMLCs: list, ChooseGMLC: c.ChooseGMLC,
-		GMLCsOptional: c.OnEmergencyReport != nil, OnEmergencyReport: c.OnEmergencyReport,
+		Reword: nameOperation, GMLCsOptional: c.OnEmergencyReport != nil, OnEmergencyReport: c.OnEmergencyReport,
 		OnRecord: c.OnRecord, RecordLawfulIntercept: c.RecordLawfulIntercept, OnReportFailure: c.OnReportFailure,
 	}
 }

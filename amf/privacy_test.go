@@ -9,7 +9,9 @@ import (
 
 	"github.com/free5gc/openapi/models"
 
+	"github.com/mmelcs/mmelcs/amf"
 	"github.com/mmelcs/mmelcs/internal/testkit/privacytable"
+	"github.com/mmelcs/mmelcs/internal/testkit/serverspy"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -33,38 +35,98 @@ func inexpressible(c privacytable.Case) string {
 	return ""
 }
 
+// privacyLab is a lab with one of the location servers, and one of the ways to ask.
+type privacyLab struct {
+	*lab
+	// builtIn is nil where the LMF serves.
+	builtIn  *serverspy.Spy
+	byLocate bool
+}
+
 func TestPrivacyTable(t *testing.T) {
 	counts := map[string]int{}
 	for _, setting := range privacytable.Settings() {
-		t.Run(string(setting), func(t *testing.T) {
-			expressible := slices.DeleteFunc(privacytable.Cases(setting), func(c privacytable.Case) bool {
-				counts[inexpressible(c)]++
-				return inexpressible(c) != ""
-			})
-			for cases := range slices.Chunk(expressible, 50) {
-				inLab(t, func(l *lab) {
-					for i, c := range cases {
-						runPrivacyCase(l, 100+i, c)
-					}
-					letPass(time.Minute)
-					l.atRest()
-				})
-			}
+		all := privacytable.Cases(setting)
+		expressible := slices.DeleteFunc(slices.Clone(all), func(c privacytable.Case) bool {
+			counts[inexpressible(c)]++
+			return inexpressible(c) != ""
 		})
+		for name, way := range map[string]struct {
+			builtIn, byLocate bool
+			cases             []privacytable.Case
+		}{"lmf": {false, false, expressible}, "built-in": {true, false, expressible}, "locate": {true, true, all}} {
+			t.Run(name+"/"+string(setting), func(t *testing.T) {
+				t.Parallel()
+				for cases := range slices.Chunk(way.cases, 50) {
+					p := privacyLab{byLocate: way.byLocate}
+					inLab(t, func(l *lab) {
+						p.lab = l
+						for i, c := range cases {
+							runPrivacyCase(p, 100+i, c)
+						}
+						letPass(time.Minute)
+						l.atRest()
+					}, func(c *amf.Config) {
+						if way.builtIn {
+							p.builtIn = serverspy.On(cellTable())
+							c.Cells, c.LMFs = p.builtIn, nil
+						}
+					})
+				}
+			})
+		}
 	}
 	if want := (map[string]int{"": 3000, "initial location": 1200, "privacy action not-allowed": 600}); !maps.Equal(counts, want) {
 		t.Errorf("cases by reason to skip them: %v, want %v", counts, want)
 	}
 }
 
-func runPrivacyCase(l *lab, n int, c privacytable.Case) {
+// plan has the server answer with fix after delay, or fail if fix is zero.
+func (l privacyLab) plan(fix location.Fix, delay time.Duration) {
+	switch {
+	case l.builtIn != nil:
+		l.builtIn.Answer(fix, delay)
+	case fix.IsZero():
+		l.lmf.SetPlan(lcstest.LMFPlan{Status: 500, Cause: "POSITIONING_FAILED"})
+	default:
+		l.lmf.SetPlan(lcstest.LMFPlan{Fix: fix, Delay: delay})
+	}
+}
+
+// heard has the client of each request to the server.
+func (l privacyLab) heard() (clients []location.ClientType) {
+	if l.builtIn != nil {
+		for _, request := range l.builtIn.Requests() {
+			clients = append(clients, request.Order.Client)
+		}
+	}
+	for _, request := range l.lmf.Requests() {
+		clients = append(clients, request.ClientType)
+	}
+	return clients
+}
+
+// answerTo returns an answer, and the age of its estimate if it has one.
+func (l privacyLab) answerTo(request location.Request) (location.Answer, time.Duration) {
+	if l.byLocate {
+		answer, _ := l.module.Locate(l.ctx(), request)
+		return answer, time.Since(answer.Fix.Time).Truncate(time.Minute)
+	}
+	answer := l.ask(request)()
+	if answer.Fix.IsZero() {
+		return answer.Answer, 0
+	}
+	return answer.Answer, time.Duration(strictly[models.ProvidePosInfo](l.lab, answer.Body).AgeOfLocationEstimate) * time.Minute
+}
+
+func runPrivacyCase(l privacyLab, n int, c privacytable.Case) {
 	stored, others, own := circleFix(10), circleFix(20), circleFix(30)
 	ue := l.host.Add(lcstest.NewSubscriber(n))
 	defer synctest.Wait()
 	defer ue.Remove()
 
 	if c.Setting != privacytable.Fresh {
-		l.lmf.SetPlan(lcstest.LMFPlan{Fix: stored})
+		l.plan(stored, 0)
 		if c.Setting == privacytable.InCall {
 			ue.StartEmergency()
 		} else {
@@ -75,20 +137,26 @@ func runPrivacyCase(l *lab, n int, c privacytable.Case) {
 	if takes, runs := map[privacytable.Setting]time.Duration{
 		privacytable.OtherEndsFirst: privacytable.ShortPositioning, privacytable.OtherEndsLast: privacytable.LongPositioning,
 	}[c.Setting]; runs {
-		l.lmf.SetPlan(lcstest.LMFPlan{Fix: others, Delay: takes})
+		l.plan(others, takes)
 		defer l.ask(requestFor(n, location.ClientOperator))()
 	}
-	l.lmf.SetPlan(lcstest.LMFPlan{Fix: own})
+	l.plan(own, 0)
 	if c.Setting == privacytable.ServerFails {
-		l.lmf.SetPlan(lcstest.LMFPlan{Status: 500, Cause: "POSITIONING_FAILED"})
+		l.plan(location.Fix{}, 0)
 	}
 	behaveAs(ue, c.Behaviour)
 	synctest.Wait()
 
-	before, cancelled, reports := len(l.lmf.Requests()), len(l.lmf.Cancellations()), len(l.gmlc.Reports())
+	before, cancelled, reports := len(l.heard()), len(l.lmf.Cancellations()), len(l.gmlc.Reports())
 	request := requestFor(n, c.Client)
 	request.Type, request.Privacy.NonSession = c.Type, c.Action
-	answer := l.ask(request)()
+	if l.byLocate && c.Action == location.PrivacyUnspecified {
+		// Locate asks the user unless it is told otherwise.
+		c.Action = location.PrivacyVerifyRefuseOnSilence
+		c.Want = c.Outcome()
+	}
+	lpp := len(ue.Received().LPP)
+	answer, age := l.answerTo(request)
 	synctest.Wait()
 
 	got := privacytable.Outcome{Result: answer.Result, Source: map[location.Shape]privacytable.Source{
@@ -100,27 +168,30 @@ func runPrivacyCase(l *lab, n int, c privacytable.Case) {
 		l.Errorf("%v: notifications %+v", c, notifications)
 	}
 	unasked := len(l.lmf.Cancellations()) - cancelled
-	for _, request := range l.lmf.Requests()[before:] {
-		if request.ClientType == c.Client && !got.Positions {
+	for _, client := range l.heard()[before:] {
+		if client == c.Client && !got.Positions {
 			got.Positions = true
 		} else {
 			unasked++
 		}
 	}
 	if unasked > 0 && c.Client != location.ClientEmergency { // which cancels and restarts the other's
-		l.Errorf("%v: the LMF got %d more messages", c, unasked)
+		l.Errorf("%v: the server got %d more messages", c, unasked)
+	}
+	othersRuns := c.Setting == privacytable.OtherEndsFirst || c.Setting == privacytable.OtherEndsLast
+	if sent := len(ue.Received().LPP) - lpp; sent > 0 && !c.Want.Positions && !othersRuns {
+		l.Errorf("%v: the UE got %d LPP messages", c, sent)
 	}
 	if got != c.Want {
 		l.Errorf("%v:\n got %+v\nwant %+v", c, got, c.Want)
 	}
 	if c.Want.Source == privacytable.NoFix && !answer.Fix.IsZero() || !c.MayNameCell() && !answer.Cell.IsZero() {
-		l.Errorf("%v: the answer holds %s", c, answer.Body)
+		l.Errorf("%v: the answer holds %+v", c, answer)
 	}
 	if c.Want.Source != privacytable.NoFix {
-		age := time.Duration(strictly[models.ProvidePosInfo](l, answer.Body).AgeOfLocationEstimate) * time.Minute
-		equal(l, c.String()+": age", age, map[privacytable.Source]time.Duration{privacytable.StoredFix: privacytable.StoredAge}[c.Want.Source])
+		equal(l.lab, c.String()+": age", age, map[privacytable.Source]time.Duration{privacytable.StoredFix: privacytable.StoredAge}[c.Want.Source])
 	}
-	equal(l, c.String()+": reports", len(l.gmlc.Reports()), reports)
+	equal(l.lab, c.String()+": reports", len(l.gmlc.Reports()), reports)
 }
 
 func behaveAs(ue *lcstest.UE, behaviour privacytable.Behaviour) {

@@ -46,7 +46,7 @@ func TestRelayBothWays(t *testing.T) {
 		received := l.host.UE(1).Received()
 		equal(l, "pages", received.Pages, 2)
 		equal(l, "LPP routing identifier", string(received.All[0].LPP.RoutingID), id)
-		equal(l, "NGAP Routing ID", hex.EncodeToString(l.host.lastRoutingID()), "b0000000000040008000000000000001")
+		equal(l, "NGAP Routing ID", hex.EncodeToString(l.host.LastRoutingID()), "b0000000000040008000000000000001")
 		equal(l, "result", answer().Result, location.Success)
 		l.atRest()
 	})

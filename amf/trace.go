@@ -2,6 +2,7 @@ package amf
 
 import (
 	"context"
+	"strings"
 
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/ops"
@@ -15,4 +16,32 @@ import (
 // and the next entry says how many. At most 64 traces are on at once.
 func (m *Module) Trace(ctx context.Context, subscriber location.Identity) (<-chan ops.TraceEntry, error) {
 	return m.engine.Trace(ctx, subscriber)
+}
+
+// nameOperation adds the service operation to a message that crossed the SBI.
+func nameOperation(entry *ops.TraceEntry) {
+	var operation string
+	gmlc, lmf := strings.HasPrefix(entry.Peer, "gmlc "), strings.HasPrefix(entry.Peer, "lmf ") || entry.Peer == location.PeerServer
+	if entry.Name == "LPPa" {
+		entry.Name = "NRPPa"
+	}
+	switch sent := entry.Kind == ops.TraceSent; {
+	case !sent && entry.Kind != ops.TraceReceived:
+		return
+	case gmlc && entry.Name == "report":
+		operation = "EventNotify"
+	case gmlc:
+		operation = "ProvidePositioningInfo"
+	case !lmf:
+		return
+	case entry.Name == "LPP" && sent:
+		operation = "N1MessageNotify"
+	case entry.Name == "NRPPa" && sent:
+		operation = "N2InfoNotify"
+	case entry.Name == "LPP", entry.Name == "NRPPa":
+		operation = "N1N2MessageTransfer"
+	default:
+		operation = "DetermineLocation"
+	}
+	entry.Detail = strings.TrimSuffix(operation+", "+entry.Detail, ", ")
 }

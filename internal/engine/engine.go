@@ -57,6 +57,9 @@ type Config struct {
 	OnRecord              func(location.Record)
 	RecordLawfulIntercept bool
 	OnReportFailure       func(ops.ReportFailure)
+
+	// Reword may put the names of the front end's own messages into a line of a trace.
+	Reword func(*ops.TraceEntry)
 }
 
 // Engine runs the machines of one node.

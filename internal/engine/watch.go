@@ -56,7 +56,7 @@ func (ue *UE) tell(notes []fsm.Note) {
 		entries, ue.nameless = *ue.nameless, nil
 	}
 	for i := range notes {
-		entry := trace.Describe(&notes[i], ue.server())
+		entry := e.describe(&notes[i], ue.server())
 		entries = append(entries, entry)
 		trace.Log(e.config.Logger.Debug().Uint64("ue", uint64(ue.handle)), &entry)
 	}
@@ -65,6 +65,14 @@ func (ue *UE) tell(notes []fsm.Note) {
 	} else if e.Traces.Any() {
 		ue.nameless = new(entries[:min(len(entries), namelessEntries)])
 	}
+}
+
+func (e *Engine) describe(note *fsm.Note, server string) ops.TraceEntry {
+	entry := trace.Describe(note, server)
+	if e.config.Reword != nil {
+		e.config.Reword(&entry)
+	}
+	return entry
 }
 
 // server names the location server of the present or the last positioning.
@@ -95,7 +103,7 @@ func (e *Engine) TellRefusal(gmlc string, request *location.Request, answer *loc
 		{Effect: fsm.Answer{Answer: *answer}, GMLC: gmlc},
 	} {
 		note.Time = time.Now()
-		entry := trace.Describe(&note, location.PeerServer)
+		entry := e.describe(&note, location.PeerServer)
 		entries = append(entries, entry)
 		trace.Log(e.config.Logger.Debug(), &entry)
 	}

@@ -105,7 +105,7 @@ func (r *Runner) note(client location.ClientType, incident Incident) {
 	}
 	r.engine.Count(incident.Name, Peer)
 	// The log names a missing cell only once, so that it follows nobody.
-	if incident.Name == UnknownCell && !r.unknown.add(incident.Cell) {
+	if incident.Name == UnknownCell && !incident.Cell.IsZero() && !r.unknown.add(incident.Cell) {
 		return
 	}
 	line := r.engine.Noisy.Warn()

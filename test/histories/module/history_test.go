@@ -16,12 +16,10 @@ import (
 
 	"github.com/mmelcs/mmelcs/internal/testkit/histories"
 	"github.com/mmelcs/mmelcs/internal/testkit/serverspy"
-	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
-	"github.com/mmelcs/mmelcs/slg"
-	"github.com/mmelcs/mmelcs/sls"
+	"github.com/mmelcs/mmelcs/ops"
 	"github.com/mmelcs/mmelcs/smlc"
 )
 
@@ -35,10 +33,15 @@ var allClients = []location.ClientType{
 // machine, with several UEs and with links that fail. The built-in server is absent,
 // alone or the fallback, and requests come from the GMLC and from Locate.
 func TestHistories(t *testing.T) {
-	histories.Check(t, 450, func(rt *rapid.T, setting *rand.Rand, moves []*rand.Rand) {
-		h := &history{dice: setting, sessions: map[string]*exchange{}, located: map[uint32]location.Answer{}}
+	t.Run("lcs", func(t *testing.T) { checkHistories(t, 450, startEPC) })
+	t.Run("amf", func(t *testing.T) { checkHistories(t, 300, start5GC) })
+}
+
+func checkHistories(t *testing.T, count int, start func(*testing.T, *history) core) {
+	histories.Check(t, count, func(rt *rapid.T, setting *rand.Rand, moves []*rand.Rand) {
+		h := &history{dice: setting, located: map[uint32]location.Answer{}}
 		synctest.Test(t, func(t *testing.T) {
-			h.start(t)
+			h.start(t, start)
 			// A request is known by its service type, which ends at 127.
 			for _, h.dice = range moves[:min(len(moves), 127)] {
 				h.move()
@@ -51,15 +54,34 @@ func TestHistories(t *testing.T) {
 	})
 }
 
+// core is a front end among its peers.
+type core interface {
+	Locate(context.Context, location.Request) (location.Answer, error)
+	Status() ops.Status
+	// carries reports whether its GMLC can send a request, and ask sends one.
+	carries(*location.Request) bool
+	ask(context.Context, location.Request)
+	// moves are what its location server and its GMLC may do next.
+	moves() []action
+	// judgeWire judges the answers to the GMLC, and gives positioned each request to the server.
+	judgeWire(positioned func(number uint32, imsi location.IMSI))
+	// reports returns those that the GMLC got of a UE, without repeats.
+	reports(location.IMSI) []report
+}
+
+type report struct {
+	location.Report
+	hasAge bool
+}
+
 type history struct {
 	network *lcstest.Network
-	esmlc   *lcstest.ESMLC
-	gmlc    *lcstest.GMLC
 	host    *lcstest.Host
-	module  *lcs.Module
+	core    core
 	// builtIn may be unused, which hasCells tells.
-	builtIn  *serverspy.Spy
-	hasCells bool
+	builtIn             *serverspy.Spy
+	hasCells, hasServer bool
+	nextCell            location.Cell
 
 	dice        *rand.Rand
 	users       []*user
@@ -67,9 +89,8 @@ type history struct {
 	asking      sync.WaitGroup
 	log, broken []string
 
-	mu       sync.Mutex
-	sessions map[string]*exchange
-	// located holds what Locate returned, by the request's number.
+	mu sync.Mutex
+	// located holds what Locate returned, and the answers over HTTP, by the request's number.
 	located    map[uint32]location.Answer
 	unanswered int
 	// cuts counts the losses of the GMLC's link, each of which may take answers with it.
@@ -91,13 +112,6 @@ type numbered struct {
 	consented bool
 }
 
-// exchange is a request that reached the module, and its answers.
-type exchange struct {
-	number  uint32
-	cuts    int
-	answers []*slg.ProvideLocationAnswer
-}
-
 func pick[T any](h *history, choices ...T) T { return choices[h.dice.IntN(len(choices))] }
 
 func (h *history) note(format string, args ...any) {
@@ -110,30 +124,25 @@ func (h *history) require(holds bool, format string, args ...any) {
 	}
 }
 
-func (h *history) start(t *testing.T) {
-	check := func(err error) {
-		if err != nil {
-			t.Fatal(err)
-		}
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
 	}
-	var err error
-	h.network, h.host = lcstest.NewNetwork(), lcstest.NewHost(lcstest.HostConfig{IMSIOnly: true})
-	h.esmlc, err = lcstest.NewESMLC(lcstest.ESMLCConfig{Network: h.network, URL: "sctp://esmlc:9082"})
-	check(err)
-	h.gmlc, err = lcstest.NewGMLC(lcstest.GMLCConfig{Network: h.network, Listen: "sctp://gmlc:3868"})
-	check(err)
-	config := lcs.Config{
-		OriginHost: lcstest.LabMME, OriginRealm: lcstest.LabRealm, Dialer: h.network.Dial, Tap: h.tap,
-		GMLCs:  []lcs.GMLC{{Host: lcstest.LabGMLC, URLs: []string{h.gmlc.URL()}, ClientTypes: allClients}},
-		ESMLCs: []lcs.ESMLC{{ID: 1, URLs: []string{h.esmlc.URL()}}}, Timers: lcs.Timers{Deferred: 2 * time.Minute},
-	}
-	h.chooseServers(&config, check)
-	h.module, err = lcs.New(config, h.host)
-	check(err)
-	h.host.PostTo(h.module.Post)
-	t.Cleanup(func() {
-		_, _, _, _ = h.module.Close(context.Background()), h.host.Close(), h.gmlc.Close(), h.esmlc.Close()
-	})
+	return value
+}
+
+// The UEs move between these cells. The second is NR for an AMF.
+var firstCell, secondCell = lcstest.LabCell(0x19B01), lcstest.LabCell(0x19B02)
+
+func (h *history) start(t *testing.T, start func(*testing.T, *history) core) {
+	h.network, h.host, h.nextCell = lcstest.NewNetwork(), lcstest.NewHost(lcstest.HostConfig{IMSIOnly: true}), secondCell
+	site, nr := location.Coordinates{Latitude: 51.5, Longitude: -0.1}, secondCell
+	nr.NR = true
+	h.builtIn = serverspy.On(must(smlc.New([]smlc.Cell{{ID: firstCell, Site: site}, {ID: secondCell, Site: site}, {ID: nr, Site: site}})))
+	h.hasCells = pick(h, false, true, true)
+	h.hasServer = !h.hasCells || pick(h, false, true)
+	h.note("outside server: %t, built-in server: %t", h.hasServer, h.hasCells)
+	h.core = start(t, h)
 	synctest.Wait()
 
 	for n := 100; n < 103; n++ {
@@ -147,31 +156,6 @@ func (h *history) start(t *testing.T) {
 	}
 }
 
-func (h *history) chooseServers(config *lcs.Config, check func(error)) {
-	site := location.Coordinates{Latitude: 51.5, Longitude: -0.1}
-	cells, err := smlc.New([]smlc.Cell{{ID: lcstest.LabCell(0x19B01), Site: site}, {ID: lcstest.LabCell(0x19B02), Site: site}})
-	check(err)
-	if h.builtIn, h.hasCells = serverspy.On(cells), pick(h, false, true, true); h.hasCells {
-		config.Cells, config.ESMLCs = h.builtIn, pick(h, nil, config.ESMLCs)
-	}
-	h.note("%d E-SMLCs, built-in server: %t", len(config.ESMLCs), h.hasCells)
-}
-
-func (h *history) tap(p lcs.Packet) {
-	message, err := slg.Decode(p.Bytes)
-	if err != nil {
-		return // LCS-AP, or the base protocol
-	}
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	switch m := message.(type) {
-	case *slg.ProvideLocationRequest:
-		h.sessions[m.SessionID] = &exchange{number: m.Request.Client.ServiceType.Value, cuts: h.cuts}
-	case *slg.ProvideLocationAnswer:
-		h.sessions[m.SessionID].answers = append(h.sessions[m.SessionID].answers, m)
-	}
-}
-
 type action struct {
 	name string
 	do   func()
@@ -180,9 +164,6 @@ type action struct {
 func (h *history) move() {
 	u, peer := pick(h, h.users...), location.Node{Kind: location.NodeMME, Name: "other.lab.example", Realm: lcstest.LabRealm}
 	pause, cause := pick(h, time.Second, 5*time.Second, 21*time.Second), mmeadapter.ReleaseCause(h.dice.IntN(3))
-	plan := pick(h, lcstest.Plan{}, lcstest.Plan{Delay: 4 * time.Second}, lcstest.Plan{Silent: true},
-		lcstest.Plan{Silent: true, SkipExchange: true}, lcstest.Plan{Cause: sls.CauseUnspecified})
-	reply := pick(h, lcstest.ReportReply{}, lcstest.ReportReply{Delay: 2 * time.Second})
 	// A UE's own request may be refused, which is part of the history.
 	moves := []action{
 		{"starts a call", func() { u.call(); u.StartEmergency() }},
@@ -193,17 +174,15 @@ func (h *history) move() {
 		{"connects", u.Connect}, {"sleeps", u.EnterPowerSaving}, {"wakes", u.Wake},
 		{"is released: " + cause.String(), func() { u.Release(cause) }},
 		{"starts a handover", u.StartHandover},
-		{"ends a handover", func() { u.FinishHandover(lcstest.LabCell(0x19B02)) }},
+		{"ends a handover", func() { u.FinishHandover(h.nextCell) }},
 		{"asks for its position", func() { _, _ = u.SendMOLR(location.MORequest{}) }},
 		{"reports an event", func() { _, _ = u.SendEventReport() }},
 	}
 	world := []action{
 		{"after " + pause.String(), func() { time.Sleep(pause) }},
 		{"after " + pause.String(), func() { time.Sleep(pause) }},
-		{fmt.Sprintf("the E-SMLC takes %v, silent: %t, cause: %v", plan.Delay, plan.Silent, plan.Cause), func() { h.esmlc.SetPlan(plan) }},
-		{fmt.Sprintf("the GMLC takes %v", reply.Delay), func() { h.gmlc.SetReply(reply) }},
-		pick(h, action{"the E-SMLC's link drops", h.esmlc.Drop}, action{"the GMLC's link drops", h.cutGMLC}),
 	}
+	world = append(world, h.core.moves()...)
 	switch h.dice.IntN(3) {
 	case 0:
 		h.request(u)
@@ -219,11 +198,11 @@ func (h *history) move() {
 	synctest.Wait()
 }
 
-func (h *history) cutGMLC() {
+func (h *history) cutGMLC(url string) {
 	h.mu.Lock()
 	h.cuts++
 	h.mu.Unlock()
-	h.network.Cut(h.gmlc.URL())
+	h.network.Cut(url)
 }
 
 func (u *user) call() {
@@ -256,25 +235,29 @@ func (h *history) request(u *user) {
 	}
 	h.requests = append(h.requests, numbered{u, u.consentsTo(&r)})
 	h.note("request %d for UE %d: %v, %v, %v, reference %d", number, u.Handle(), r.Type, r.Client.Type, r.Privacy.NonSession, r.Deferred.Reference.Value)
-	byLocate := r.Procedure() == location.Terminating && pick(h, false, true)
+	byLocate := !h.core.carries(&r) || r.Procedure() == location.Terminating && pick(h, false, true)
 	if byLocate {
 		h.note("    by Locate")
 	}
 	h.asking.Go(func() {
 		ctx, cancel := context.WithTimeout(context.Background(), 10*time.Minute)
 		defer cancel()
-		if !byLocate {
-			_, _ = h.gmlc.Locate(ctx, r) // the tap sees the answers, and any that is repeated
-			return
-		}
-		answer, _ := h.module.Locate(ctx, r)
-		h.mu.Lock()
-		defer h.mu.Unlock()
-		h.located[number] = answer
-		if ctx.Err() != nil {
-			h.unanswered++
+		if byLocate {
+			answer, _ := h.core.Locate(ctx, r)
+			h.answered(&r, answer, ctx.Err())
+		} else {
+			h.core.ask(ctx, r)
 		}
 	})
+}
+
+func (h *history) answered(r *location.Request, answer location.Answer, err error) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.located[r.Client.ServiceType.Value] = answer
+	if err != nil {
+		h.unanswered++
+	}
 }
 
 // consentsTo is TS 23.271 9.1.15, steps 3 to 5, with 9.5.1 and 9.5.2.
@@ -303,12 +286,12 @@ func (h *history) finish() {
 	time.Sleep(6 * time.Minute) // a deferred request's lifetime, that of its recall, and the outbox
 	h.asking.Wait()
 	synctest.Wait()
-	h.judgeRequests()
 	h.judgePositionings()
+	h.judgeRequests()
 	for _, u := range h.users {
 		h.judgeReports(u)
 	}
-	s := h.module.Status()
+	s := h.core.Status()
 	h.require(s.UEs+s.Requests+s.Deferred+s.EmergencyCalls+len(s.Outbox) == 0,
 		"state remains: %d UEs, %d requests, %d deferred, %d calls, outbox %v", s.UEs, s.Requests, s.Deferred, s.EmergencyCalls, s.Outbox)
 }

@@ -5,13 +5,7 @@ import "github.com/mmelcs/mmelcs/location"
 func (h *history) judgeRequests() {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	for _, e := range h.sessions {
-		h.require(len(e.answers) == 1 || len(e.answers) == 0 && e.cuts < h.cuts, "request %d has %d answers", e.number, len(e.answers))
-		for _, a := range e.answers {
-			h.judgeAnswer(e.number, &a.Answer, a.AgeMinutes.Set)
-		}
-	}
-	h.require(h.unanswered == 0, "%d calls of Locate never got an answer", h.unanswered)
+	h.require(h.unanswered == 0, "%d requests never got an answer", h.unanswered)
 	for number, answer := range h.located {
 		h.judgeAnswer(number, &answer, false)
 	}
@@ -35,9 +29,7 @@ func (h *history) judgePositionings() {
 			h.require(r.consented && imsi == r.Identity.IMSI, "request %d reached the %s without consent", number, server)
 		}
 	}
-	for _, order := range h.esmlc.Requests() {
-		judge("E-SMLC", order.ServiceType.Value, order.IMSI)
-	}
+	h.core.judgeWire(func(number uint32, imsi location.IMSI) { judge("outside server", number, imsi) })
 	for _, request := range h.builtIn.Requests() {
 		judge("built-in server", request.Order.ServiceType.Value, request.UE.Identity.IMSI)
 	}
@@ -53,18 +45,13 @@ func (h *history) judgeReports(u *user) {
 		h.require(r.consented && r.user == u, "operation 108 without consent for request %d", start.Deferred.Reference.Value)
 	}
 	var calls []location.ReportEvent
-	seen := map[uint32]bool{}
-	for _, r := range h.gmlc.Reports() {
-		if r.Report.UE.IMSI != u.Identity.IMSI || seen[r.EndToEnd] && r.Retransmitted {
-			continue
+	for _, r := range h.core.reports(u.Identity.IMSI) {
+		if r.Event == location.EmergencyOrigination && h.hasCells {
+			h.require(!r.Fix.Shape.IsZero(), "UE %d's origination has no estimate, though its cell is in the table", u.Handle())
 		}
-		seen[r.EndToEnd] = true
-		if r.Report.Event == location.EmergencyOrigination && h.hasCells {
-			h.require(!r.Report.Fix.Shape.IsZero(), "UE %d's origination has no estimate, though its cell is in the table", u.Handle())
-		}
-		if r.Report.Event.IsEmergency() {
-			calls = append(calls, r.Report.Event)
-		} else if n := r.Report.Reference.Value; !r.Report.Fix.IsZero() || !r.Report.Cell.IsZero() || r.AgeMinutes.Set {
+		if r.Event.IsEmergency() {
+			calls = append(calls, r.Event)
+		} else if n := r.Reference.Value; !r.Fix.IsZero() || !r.Cell.IsZero() || r.hasAge {
 			h.require(h.requests[n-1].consented && h.requests[n-1].user == u, "a report for request %d has a position without consent", n)
 		}
 	}
