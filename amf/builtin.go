@@ -25,12 +25,18 @@ func (n network) Position(ue *engine.UE, start fsm.StartPositioning) (engine.Tra
 }
 
 // hasLMFs reports whether there may be an LMF to ask.
-func (c *Config) hasLMFs() bool { return len(c.LMFs) > 0 || c.ChooseLMF != nil }
+func (c *Config) hasLMFs() bool {
+	return len(c.LMFs)+len(c.NRF.URLs) > 0 || c.ChooseLMF != nil || c.SelectLMF != nil
+}
 
 // orFallBack turns the failure of the LMFs into a loss, after which the machine starts
-// the positioning again, and Position gives it to the built-in server.
+// the positioning again, and Position gives it to the built-in server. What an LMF says
+// of the UE, such as that its user has refused, stands unless this is an emergency.
 func (t *transaction) orFallBack(result fsm.Positioned) fsm.Positioned {
 	gaveUp := result.Outcome != fsm.ServerAnswered && result.Outcome != fsm.ServerLost
+	if t.start.Order.Client != location.ClientEmergency {
+		gaveUp = result.Outcome == fsm.ServerFailed || result.Outcome == fsm.NoServer
+	}
 	if !gaveUp || t.ctx.Err() != nil || !t.builtIn.Serves(&t.start.Order) {
 		return result
 	}

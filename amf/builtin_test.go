@@ -1,6 +1,7 @@
 package amf_test
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -117,6 +118,14 @@ func TestBuiltInServerComesAfterTheLMFs(t *testing.T) {
 		l.spareLMF.SetPlan(lcstest.LMFPlan{Fix: circleFix(10)})
 		l.wantAt(l.locate(requestFor(100, location.ClientOperator), location.Success).Fix, 10)
 	}, withCells, withSpareLMF)
+	inLab(t, func(l *lab) {
+		l.onNR(100, true)
+		l.lmf.SetPlan(lcstest.LMFPlan{Fix: circleFix(10)})
+		l.wantAt(l.locate(requestFor(100, location.ClientOperator), location.Success).Fix, 10)
+	}, withCells, func(c *amf.Config) {
+		lmfs := c.LMFs
+		c.LMFs, c.SelectLMF = nil, func(context.Context, amf.LMFQuery) []amf.LMF { return lmfs }
+	})
 	for name, breakIt := range brokenLMFs {
 		for _, client := range allClients {
 			t.Run(name+"/"+client.String(), func(t *testing.T) {

@@ -32,7 +32,7 @@ const (
 	ScopeVerify   Scope = "location-verification:verify"
 )
 
-// Locator finds a UE. An *lcs.Module is one.
+// Locator finds a UE. An *lcs.Module is one, and so is an *amf.Module.
 type Locator interface {
 	Locate(ctx context.Context, request location.Request) (location.Answer, error)
 }

@@ -1,11 +1,13 @@
 package amfyaml
 
 import (
+	"math"
 	"strings"
 
 	"github.com/mmelcs/mmelcs/amf"
 	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 	"github.com/mmelcs/mmelcs/lcsyaml/internal/read"
+	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/smlc"
 )
 
@@ -17,6 +19,11 @@ func allSettings(to *Settings) read.Reader {
 		read.Key("id", instanceID(&config.ID)),
 		read.Key("gmlcs", read.List(&config.GMLCs, names.gmlc)),
 		read.Key("lmfs", read.List(&config.LMFs, ids.lmf)),
+		read.Key("nrf", read.Section(
+			read.Key("urls", read.List(&config.NRF.URLs, url)),
+			read.Key("oauth", read.Boolean(&config.NRF.OAuth)),
+			read.Key("lmf_port", read.Whole(&config.NRF.LMFPort, math.MaxUint16)),
+		)),
 		read.Key("cells", read.CellTable(func(table *smlc.Server) { to.Cells, config.Cells = table, table })),
 		read.Key("emergency", read.Emergency(&config.Emergency)),
 		read.Key("privacy", read.Privacy(&config.Privacy)),
@@ -46,6 +53,8 @@ func (seen firstLines) gmlc(to *amf.GMLC) read.Reader {
 	return read.Section(
 		read.Key("name", read.Verbatim(&to.Name).Then(seen.once)),
 		read.Key("urls", read.List(&to.URLs, url)),
+		read.Key("discover", read.Boolean(&to.Discover)),
+		read.Key("instances", read.List(&to.Instances, instanceID)),
 		read.Key("client_types", read.List(&to.ClientTypes, read.ClientType)),
 		read.Key("cells", read.List(&to.Cells, read.Cell)),
 		read.Key("tracking_areas", read.List(&to.TrackingAreas, read.TrackingArea)),
@@ -57,9 +66,22 @@ func (seen firstLines) lmf(to *amf.LMF) read.Reader {
 	return read.Section(
 		read.Key("id", instanceID(&to.ID).Then(seen.once)),
 		read.Key("url", url(&to.URL)),
+		read.Key("n1_notify_url", url(&to.N1NotifyURL)),
+		read.Key("n2_notify_url", url(&to.N2NotifyURL)),
 		read.Key("tracking_areas", read.List(&to.TrackingAreas, read.TrackingArea)),
 		read.Key("client_types", read.List(&to.ClientTypes, read.ClientType)),
+		read.Key("slices", read.List(&to.Slices, slice)),
+		read.Key("accuracy_metres", read.Between(&to.Accuracy, 0, 2_000_000)),
+		read.Key("response_times", read.List(&to.ResponseTimes, read.Textual[location.ResponseTime])),
+		read.Key("shapes", read.Shapes(&to.Shapes)),
+		read.Key("priority", read.Whole(&to.Priority, math.MaxUint16)),
+		read.Key("capacity", read.Whole(&to.Capacity, math.MaxUint16)),
+		read.Key("load", read.Whole(&to.Load, 100)),
 	)
+}
+
+func slice(to *amf.Slice) read.Reader {
+	return read.Section(read.Key("sst", read.Whole(&to.SST, math.MaxUint8)), read.Key("sd", read.Verbatim(&to.SD)))
 }
 
 func instanceID(to *string) read.Reader {

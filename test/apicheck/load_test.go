@@ -19,7 +19,7 @@ import (
 )
 
 // Load returns the lines of each public package of the module in root, by the
-// package's directory. Commands and internal packages are not public.
+// package's directory. Commands, internal packages and those under test are not public.
 func Load(root string) (map[string][]string, error) {
 	all, err := goList(root, "-f", `{{if and .GoFiles (ne .Name "main")}}{{.ImportPath}}{{"\t"}}{{.Module.Path}}{{end}}`, "./...")
 	if err != nil {
@@ -52,7 +52,9 @@ func Load(root string) (map[string][]string, error) {
 	return api, nil
 }
 
-func isInternal(path string) bool { return slices.Contains(strings.Split(path, "/"), "internal") }
+func isInternal(path string) bool {
+	return slices.Contains(strings.Split(path, "/"), "internal") || strings.HasPrefix(path, "github.com/mmelcs/mmelcs/test/")
+}
 
 // goList runs a listing of two columns, and returns the second by the first.
 func goList(dir string, args ...string) (map[string]string, error) {

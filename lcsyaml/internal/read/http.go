@@ -48,7 +48,7 @@ func httpClient(to *camara.Token) Reader {
 		Field{"token_env", Verbatim(&variable)},
 		Field{"scopes", List(&client.Scopes, Verbatim[camara.Scope])},
 		Field{"type", ClientType(&client.Type)},
-		Field{"privacy", textual(&client.Privacy)},
+		Field{"privacy", Textual(&client.Privacy)},
 		Field{"device", phoneNumber(&client.Device.MSISDN)},
 		Field{"device_imsi", imsi(&client.Device.IMSI)},
 		Field{"number_prefixes", List(&client.NumberPrefixes, phoneNumber)},
@@ -118,8 +118,8 @@ func instant(to *time.Time) Reader {
 func circle(to *camara.Circle) Reader {
 	to.Centre = location.Coordinates{Latitude: math.NaN(), Longitude: math.NaN()} // since 0 is valid
 	return Section(
-		Field{"latitude", between(&to.Centre.Latitude, -90, 90)},
-		Field{"longitude", between(&to.Centre.Longitude, -180, 180)},
+		Field{"latitude", Between(&to.Centre.Latitude, -90, 90)},
+		Field{"longitude", Between(&to.Centre.Longitude, -180, 180)},
 		Field{"radius_metres", radius(&to.Radius)},
 	).Then(func(v Value) {
 		if math.IsNaN(to.Centre.Latitude+to.Centre.Longitude) || to.Radius == 0 {
@@ -128,9 +128,10 @@ func circle(to *camara.Circle) Reader {
 	})
 }
 
-func radius(to *float64) Reader { return between(to, 1, 20_000_000) }
+func radius(to *float64) Reader { return Between(to, 1, 20_000_000) }
 
-func between(to *float64, least, most float64) Reader {
+// Between reads a number, which may have a fraction.
+func Between(to *float64, least, most float64) Reader {
 	return Scalar(to, func(text string) (float64, error) {
 		number, err := strconv.ParseFloat(text, 64)
 		if err != nil || math.IsNaN(number) || number < least || number > most {

@@ -12,8 +12,8 @@ import (
 	"github.com/mmelcs/mmelcs/location"
 )
 
-// textual reads a type by its own text form.
-func textual[T any, P interface {
+// Textual reads a type by its own text form.
+func Textual[T any, P interface {
 	*T
 	encoding.TextUnmarshaler
 }](to *T) Reader {
@@ -43,12 +43,12 @@ func ClientType(to *location.ClientType) Reader {
 // Shapes reads a list of kinds of shape.
 func Shapes(to *location.ShapeSet) Reader {
 	var kinds []location.ShapeKind
-	return List(&kinds, textual[location.ShapeKind]).Then(func(Value) { *to = location.Shapes(kinds...) })
+	return List(&kinds, Textual[location.ShapeKind]).Then(func(Value) { *to = location.Shapes(kinds...) })
 }
 
 // Cell reads an ECGI or an NCGI.
 func Cell(to *location.Cell) Reader {
-	return inPLMN(textual(to), &to.PLMN, Field{"id", Whole(&to.ID, 1<<36-1)}, Field{"nr", Boolean(&to.NR)}).Then(func(v Value) {
+	return inPLMN(Textual(to), &to.PLMN, Field{"id", Whole(&to.ID, 1<<36-1)}, Field{"nr", Boolean(&to.NR)}).Then(func(v Value) {
 		if err := to.Validate(); err != nil {
 			v.Fail("%s", err)
 		}
@@ -57,7 +57,7 @@ func Cell(to *location.Cell) Reader {
 
 // TrackingArea reads a TAI.
 func TrackingArea(to *location.TAI) Reader {
-	return inPLMN(textual(to), &to.PLMN, Field{"tac", Whole(&to.TAC, 1<<24-1)})
+	return inPLMN(Textual(to), &to.PLMN, Field{"tac", Whole(&to.TAC, 1<<24-1)})
 }
 
 // inPLMN reads a number within a network, as text or as keys. Since 0 is a valid
@@ -101,8 +101,8 @@ func emergencyQoS(to *location.QoS) Reader {
 		Field{"horizontal_metres", accuracy(&qos.Horizontal, location.HorizontalWithin)},
 		Field{"vertical_metres", accuracy(&qos.Vertical, location.VerticalWithin)},
 		Field{"vertical_requested", Boolean(&qos.VerticalRequested)},
-		Field{"response_time", textual(&qos.ResponseTime)},
-		Field{"class", textual(&qos.Class)},
+		Field{"response_time", Textual(&qos.ResponseTime)},
+		Field{"class", Textual(&qos.Class)},
 	).Then(func(v Value) {
 		switch {
 		case qos.Vertical.Set && !qos.VerticalRequested:

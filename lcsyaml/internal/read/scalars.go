@@ -54,7 +54,7 @@ func parseWhole(text string, largest uint64) (uint64, error) {
 }
 
 // Whole reads a number from zero to largest.
-func Whole[T uint8 | uint32 | uint64](to *T, largest T) Reader {
+func Whole[T uint8 | uint16 | uint32 | uint64](to *T, largest T) Reader {
 	return Scalar(to, func(text string) (T, error) {
 		number, err := parseWhole(text, uint64(largest))
 		return T(number), err
