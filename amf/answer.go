@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/wire/sbi"
 	"github.com/mmelcs/mmelcs/location"
 )
@@ -49,7 +50,11 @@ func writeAnswer(w http.ResponseWriter, asked location.Type, answer *location.An
 		return writeProblem(w, conflict)
 	default:
 		status, cause := statusOf(answer)
-		return writeProblem(w, problem(status, cause, answer.Reason))
+		failure := problem(status, cause, answer.Reason)
+		// Only an emergency's failure has a cell. ProblemDetails is open to more members
+		// (RFC 9457 3.2), and these are the ones that a 409 has.
+		failure.ProvidePosInfo = &sbi.ProvidePosInfo{Estimate: sbi.Estimate{Cells: info.Cells}}
+		return writeProblem(w, failure)
 	}
 	return write(w, http.StatusOK, sbi.ContentJSON, &info)
 }
@@ -58,6 +63,9 @@ func writeAnswer(w http.ResponseWriter, asked location.Type, answer *location.An
 func statusOf(answer *location.Answer) (status int, cause string) {
 	if answer.NoResponse {
 		return http.StatusGatewayTimeout, sbi.CausePeerNotResponding
+	}
+	if exact := answer.Fix.Exact; exact != nil && exact.Cause != "" {
+		return statusOfCause(exact.Cause), exact.Cause
 	}
 	switch answer.Result {
 	case location.UnknownUE:
@@ -75,6 +83,37 @@ func statusOf(answer *location.Answer) (status int, cause string) {
 	default:
 		return http.StatusInternalServerError, sbi.CausePositioningFailed
 	}
+}
+
+// statusOfCause follows TS 29.572 table 6.1.7.3-1.
+func statusOfCause(cause string) int {
+	switch cause {
+	case sbi.CausePositioningDenied, sbi.CauseUnspecified, sbi.CauseDetachedUser, sbi.CauseUserUnknown, "UNSUPPORTED_BY_UE", "PAGING_NOT_ALLOWED":
+		return http.StatusForbidden
+	case sbi.CauseUnreachableUser, sbi.CausePeerNotResponding:
+		return http.StatusGatewayTimeout
+	}
+	return http.StatusInternalServerError
+}
+
+// causeOf returns what an LMF's refusal leaves in place of an estimate.
+func causeOf(body []byte) (fix location.Fix) {
+	if cause := sbi.CauseOf(body); cause != "" {
+		fix.Exact = &location.Exact{Cause: cause}
+	}
+	return fix
+}
+
+// failureOf tells the machine what the cause from causeOf means.
+func failureOf(fix *location.Fix) fsm.PositioningOutcome {
+	switch {
+	case fix.Exact == nil:
+	case fix.Exact.Cause == sbi.CausePositioningDenied:
+		return fsm.ServerDenied
+	case fix.Exact.Cause == sbi.CauseUnreachableUser:
+		return fsm.ServerMissedUE
+	}
+	return fsm.ServerFailed
 }
 
 func problem(status int, cause, detail string) *sbi.ProblemDetails {

@@ -138,6 +138,13 @@ func (l *lab) serve(url string, handler http.HandlerFunc) {
 	go func() { _ = server.Serve(listener) }()
 }
 
+// problemWithCell has the members that the failure of an emergency request adds.
+type problemWithCell struct {
+	models.ProblemDetails
+	ECGI *models.Ecgi `json:"ecgi"`
+	NCGI *models.Ncgi `json:"ncgi"`
+}
+
 func strictly[Model any](l *lab, body []byte) (model Model) {
 	l.Helper()
 	decoder := json.NewDecoder(bytes.NewReader(body))
@@ -197,7 +204,7 @@ func (l *lab) ask(request location.Request) func() lcstest.Answer5G {
 		case answer.Status == http.StatusOK:
 			strictly[models.ProvidePosInfo](l, answer.Body)
 		case answer.Status != http.StatusConflict: // which is newer than the models
-			strictly[models.ProblemDetails](l, answer.Body)
+			strictly[problemWithCell](l, answer.Body)
 		}
 		return answer
 	}

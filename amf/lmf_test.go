@@ -51,11 +51,18 @@ func TestFaultyLMFGivesOneAnswerAndCostsNoNotification(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			inLab(t, func(l *lab) {
 				fault.cause(l)
-				answer := l.locate(requestFor(1, location.ClientOperator), location.PositioningFailed)
-				status, cause := 500, "POSITIONING_FAILED"
-				if name == "slow" || name == "down" {
+				result, status, cause := location.PositioningFailed, 500, "POSITIONING_FAILED"
+				switch name {
+				case "slow", "down":
 					status, cause = 504, "PEER_NOT_RESPONDING"
+				case "403":
+					result, status, cause = location.Denied, 403, "POSITIONING_DENIED"
+				case "504":
+					result, status, cause = location.Unreachable, 504, "UNREACHABLE_USER"
+				case "403 of its own":
+					cause = "PRIVATE"
 				}
+				answer := l.locate(requestFor(1, location.ClientOperator), result)
 				if answer.Status != status || answer.Cause != cause || answer.Reason == "" {
 					l.Errorf("answered %s", answer.Body)
 				}

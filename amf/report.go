@@ -16,6 +16,12 @@ import (
 	"github.com/mmelcs/mmelcs/location"
 )
 
+// instancePatience is how long a report waits for the GMLC that has its call. After
+// that, any that takes it is better than none.
+const instancePatience = 5 * time.Second
+
+var errInstanceAway = errors.New("the GMLC that has the call cannot be reached")
+
 // Identify implements engine.Network. An EventNotify has no id.
 func (network) Identify(*outbox.Entry) {}
 
@@ -36,9 +42,18 @@ func (n network) Report(ctx context.Context, entry *outbox.Entry) error {
 	}
 	// Only a GMLC that cannot be reached at all holds its other reports up.
 	retry := outbox.ErrUnreachable
-	for _, url := range n.urlsOf(ctx, gmlc) {
+	var urls []string
+	if entry.Instance != "" && time.Since(entry.Queued) < instancePatience {
+		urls, retry = []string{entry.Instance}, errInstanceAway
+	} else if urls = n.urlsOf(ctx, gmlc); entry.Instance != "" {
+		urls = n.healthyFirst(slices.Insert(slices.DeleteFunc(urls, func(url string) bool { return url == entry.Instance }), 0, entry.Instance))
+	}
+	for _, url := range urls {
 		final, err := n.notify(ctx, gmlc, url, body)
 		if final {
+			if n.config.ResolveGMLC != nil || !slices.Contains(gmlc.URLs, url) {
+				entry.Instance = url // a later look-up may find another GMLC, which has not heard of the call
+			}
 			return outbox.Permanent(err)
 		}
 		if !errors.Is(err, errNoConnection) {

@@ -157,7 +157,7 @@ func TestBadRequestsAreRefusedPlainly(t *testing.T) {
 			{newPost("/namf-loc/v2/x/provide-pos-info", plainRequest), 400, "INVALID_API", "/namf-loc/v1"},
 			{newPost("/namf-loc/v1", plainRequest), 404, "RESOURCE_URI_STRUCTURE_NOT_FOUND", "no such"},
 			{newPost(posInfoPath+"/more", plainRequest), 404, "RESOURCE_URI_STRUCTURE_NOT_FOUND", "no such"},
-			{newPost("/namf-loc/v1/nai-a%2Fb/provide-pos-info", plainRequest), 400, "MANDATORY_IE_INCORRECT", "ueContextId"},
+			{newPost("/namf-loc/v1/guti-a%2Fb/provide-pos-info", plainRequest), 400, "MANDATORY_IE_INCORRECT", "ueContextId"},
 			{newPost(posInfoPath, "{"), 400, "INVALID_MSG_FORMAT", ""},
 			{newPost(posInfoPath, `{"lcsLocation":"CURRENT_LOCATION"}`), 400, "MANDATORY_IE_MISSING", "lcsClientType"},
 			{newPost(posInfoPath, with(`"supi":"imsi-001010000000002"`)), 400, "OPTIONAL_IE_INCORRECT", "supi"},

@@ -80,7 +80,7 @@ func (t *transaction) run() fsm.Positioned {
 			continue
 		}
 		fix, outcome, relayed := t.ask(lmf, t.covered || i+1 < untried && t.start.Order.Client == location.ClientEmergency)
-		result := fsm.Positioned{ID: t.start.ID, Outcome: fsm.ServerFailed, Fix: fix}
+		result := fsm.Positioned{ID: t.start.ID, Outcome: failureOf(&fix), Fix: fix}
 		switch outcome {
 		case answered:
 			result.Outcome = fsm.ServerAnswered
@@ -179,7 +179,7 @@ func (t *transaction) input(correlation string) sbi.InputData {
 func (t *transaction) judge(s *session, response reply) (location.Fix, ops.Outcome, error) {
 	switch {
 	case speaksOfUE(response):
-		return location.Fix{}, failed, nil // another LMF would do no better
+		return causeOf(response.body), failed, nil // another LMF would do no better
 	case response.status/100 != 2:
 		return location.Fix{}, unavailable, fmt.Errorf("it answered %d", response.status)
 	}
@@ -191,7 +191,7 @@ func (t *transaction) judge(s *session, response reply) (location.Fix, ops.Outco
 	if err != nil {
 		t.engine.Count("malformed-nlmf", s.peer)
 	}
-	if fix.Shape.IsZero() {
+	if !fix.HasEstimate() {
 		return location.Fix{}, unavailable, errors.Join(errors.New("its answer holds no usable estimate"), err)
 	}
 	return fix, answered, nil // a bad detail does not cost a good estimate

@@ -74,7 +74,7 @@ func (m *Machine) cellEstimateFor(order *Order) *location.Fix {
 	if fix == nil || order.Assistance {
 		return nil
 	}
-	fix.Accuracy = fulfilment(fix.Shape, order.QoS)
+	fix.Accuracy = fulfilment(fix, order.QoS)
 	return fix
 }
 

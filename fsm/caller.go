@@ -17,7 +17,7 @@ func (e *Emergency) CallerIdentity(ue *mmeadapter.UE) location.Identity {
 	identity := ue.Identity
 	if ue.Unauthenticated && !identity.IsZero() {
 		identity = location.Identity{IMEI: identity.IMEI}
-		if identity.IsZero() || identity.Validate() != nil {
+		if identity.IsZero() || identity.Validate5G() != nil {
 			identity.IMEI = unknownHandset
 		}
 	}

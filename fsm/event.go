@@ -124,6 +124,10 @@ const (
 	NoServer
 	// NoCell says that the UE's snapshot has no cell that a server could take.
 	NoCell
+	// ServerDenied is the server's word that the user has denied the positioning.
+	ServerDenied
+	// ServerMissedUE is its word that the UE could not be reached.
+	ServerMissedUE
 )
 
 // Positioned ends a StartPositioning. A Fix with a shape counts whatever the

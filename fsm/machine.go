@@ -103,9 +103,9 @@ type signal struct {
 	handover *Handover
 }
 
-// estimate returns the fix, if it has a shape.
+// estimate returns the fix, if it has one.
 func (s signal) estimate() *location.Fix {
-	if s.fix == nil || s.fix.Shape.IsZero() {
+	if s.fix == nil || !s.fix.HasEstimate() {
 		return nil
 	}
 	return s.fix

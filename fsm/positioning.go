@@ -60,6 +60,8 @@ var (
 		ServerLost:     {location.PositioningFailed, inServer, "the location server was lost"},
 		NoServer:       {location.PositioningFailed, inServer, "no location server is available"},
 		NoCell:         {location.PositioningFailed, inCell, "the host gave no valid cell for the UE"},
+		ServerDenied:   {location.Denied, inServer, "the location server says that positioning is denied"},
+		ServerMissedUE: {location.Unreachable, inServer, "the location server could not reach the UE"},
 	}
 )
 
@@ -140,7 +142,7 @@ func (p *positioning) passResponseOn(m *Machine, s signal) {
 	case s.server == ServerAnswered && p.placed.order.Assistance:
 		p.finishAssistance(m)
 	default:
-		m.failOrder(p.placed, serverFailures[min(s.server, NoCell)], s.fix)
+		m.failOrder(p.placed, serverFailures[min(s.server, ServerMissedUE)], s.fix)
 	}
 }
 

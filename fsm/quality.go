@@ -29,10 +29,14 @@ func judge(made *location.Fix, own bool, order *Order) (location.Fix, failure) {
 		fix.Velocity = location.Velocity{}
 	}
 	if !own {
-		fix.Accuracy = fulfilment(fix.Shape, qos)
+		fix.Accuracy = fulfilment(&fix, qos)
+		if fix.Exact != nil {
+			fix.Exact = new(*fix.Exact)
+			fix.Exact.Achieved = ""
+		}
 	}
 	if qos.Class == location.Assured { // TS 23.271 6.5.1
-		unvouched := fix.Accuracy == location.FulfilmentUnknown && fulfilment(fix.Shape, qos) == location.NotFulfilled
+		unvouched := fix.Accuracy == location.FulfilmentUnknown && fulfilment(&fix, qos) == location.NotFulfilled
 		if unvouched || fix.Accuracy == location.NotFulfilled {
 			return location.Fix{}, notAccurate
 		}
@@ -40,11 +44,11 @@ func judge(made *location.Fix, own bool, order *Order) (location.Fix, failure) {
 	return fix, failure{}
 }
 
-func fulfilment(shape location.Shape, qos location.QoS) location.Fulfilment {
+func fulfilment(fix *location.Fix, qos location.QoS) location.Fulfilment {
 	switch {
 	case !qos.Horizontal.Set && (!qos.VerticalRequested || !qos.Vertical.Set):
 		return location.FulfilmentUnknown // no accuracy was asked for
-	case shape.Meets(qos):
+	case fix.Meets(qos):
 		return location.Fulfilled
 	default:
 		return location.NotFulfilled
@@ -60,16 +64,9 @@ func tailor(made *location.Fix, own bool, order *Order) (location.Fix, failure) 
 	if why != (failure{}) {
 		return fix, why
 	}
-	shape, fits := fix.Shape.Within(order.Shapes)
-	if !fits && order.Client == location.ClientEmergency && order.Shapes.Has(location.Point) {
-		// A rescuer is better served by a point with no uncertainty than by nothing.
-		centre, _ := fix.Shape.Centre()
-		point, err := location.NewShape(location.Geometry{Kind: location.Point, Coordinates: centre})
-		shape, fits = point, err == nil
-	}
+	fix, fits := fix.Within(order.Shapes, order.Client == location.ClientEmergency)
 	if !fits {
 		return location.Fix{}, shapeUnsupported
 	}
-	fix.Shape = shape
 	return fix, failure{}
 }

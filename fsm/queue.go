@@ -120,7 +120,7 @@ func (m *Machine) share(p *positioning, fix *location.Fix) {
 	for i := 0; i < len(m.queue); {
 		q := m.queue[i]
 		own := p.serves(q)
-		if !own && (!q.order.sharable() || !fix.Shape.Meets(q.order.QoS) || q.order.Velocity && fix.Velocity.IsZero()) {
+		if !own && (!q.order.sharable() || fix.Shape.IsZero() || !fix.Meets(q.order.QoS) || q.order.Velocity && fix.Velocity.IsZero()) {
 			i++
 			continue
 		}

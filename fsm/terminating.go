@@ -67,7 +67,7 @@ func (t *terminating) needsNoFix(m *Machine, _ signal) bool {
 func (t *terminating) hasRecentFix(m *Machine) bool {
 	r, fix := &t.request, t.lastKnown
 	return r.MaxAge > 0 && r.Type != location.Initial && fix != nil && m.now.Sub(fix.Time) <= r.MaxAge &&
-		fix.Shape.Meets(r.QoS) && (!r.Velocity || !fix.Velocity.IsZero()) && t.answerOf(m, fix, false).Result == location.Success
+		fix.Meets(r.QoS) && (!r.Velocity || !fix.Velocity.IsZero()) && t.answerOf(m, fix, false).Result == location.Success
 }
 
 func (t *terminating) answerWithoutPositioning(m *Machine, _ signal) {
@@ -127,6 +127,9 @@ func (t *terminating) answerWithLastKnown(m *Machine, s signal) {
 	answer := t.lastKnownOr(m, s.failure)
 	if answer.Result != location.Success {
 		answer.Fix.PositioningData = s.methods()
+		if s.fix != nil {
+			answer.Fix.Exact = s.fix.Exact // which has the server's cause
+		}
 	}
 	t.finish(m, answer)
 }
@@ -147,6 +150,9 @@ func (t *terminating) answerWithTarget(m *Machine, s signal) {
 func (t *terminating) answerOf(m *Machine, made *location.Fix, own bool) location.Answer {
 	order := orderFor(&t.request)
 	fix, why := tailor(made, own, &order)
+	if why == (failure{}) && fix.Shape.IsZero() && t.gmlc == location.OwnHost {
+		why = shapeUnsupported // the host's success promises a Shape
+	}
 	if why != (failure{}) {
 		return why.answer()
 	}
@@ -159,7 +165,8 @@ func (t *terminating) answerOf(m *Machine, made *location.Fix, own bool) locatio
 
 // lastKnownOr gives the last known location if the client asked for that.
 func (t *terminating) lastKnownOr(m *Machine, why failure) location.Answer {
-	if t.request.Type == location.CurrentOrLastKnown && t.lastKnown != nil && why != ueDetached {
+	refused := why == serverFailures[ServerDenied] && t.rank() < rankLawfulIntercept
+	if t.request.Type == location.CurrentOrLastKnown && t.lastKnown != nil && why != ueDetached && !refused {
 		if answer := t.answerOf(m, t.lastKnown, false); answer.Result == location.Success {
 			return answer
 		}
@@ -180,7 +187,7 @@ func (t *terminating) finish(m *Machine, answer location.Answer) {
 		answer.Cell = m.ServingCell() // a rescuer can start from the cell
 	}
 	record := explained(t.record(m, location.Terminating, answer.Result), answer)
-	record.Located = !answer.Fix.Shape.IsZero()
+	record.Located = answer.Fix.HasEstimate()
 	m.retire(t, record)
 	t.respond(m, answer)
 }

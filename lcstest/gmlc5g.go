@@ -12,6 +12,7 @@ import (
 	"maps"
 	"net"
 	"net/http"
+	"net/url"
 	"strings"
 	"sync"
 	"time"
@@ -217,8 +218,8 @@ func (g *GMLC5G) newPost(ctx context.Context, apiRoot string, request location.R
 	if err != nil {
 		return nil, err
 	}
-	url := strings.TrimSuffix(apiRoot, "/") + sbi.NamfLocationRoot + "/" + ue + sbi.ProvidePosInfoPath
-	post, err := http.NewRequestWithContext(ctx, http.MethodPost, url, bytes.NewReader(body))
+	target := strings.TrimSuffix(apiRoot, "/") + sbi.NamfLocationRoot + "/" + url.PathEscape(ue) + sbi.ProvidePosInfoPath
+	post, err := http.NewRequestWithContext(ctx, http.MethodPost, target, bytes.NewReader(body))
 	if err != nil {
 		return nil, err
 	}

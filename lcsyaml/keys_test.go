@@ -72,6 +72,7 @@ func TestEveryPlainFieldCanBeSet(t *testing.T) {
 		case path == "Settings.Cells", path == "Settings.Config.Emergency.AwaitFix": // see cells_test.go
 		case path == "Settings.HTTP": // see http_test.go
 		case path == "Settings.Config.Slog": // the caller's, as Logger is
+		case path == "Settings.Config.Emergency.QoS.Exact": // only a 5G GMLC's request has it
 		case kind == reflect.Struct:
 			for field, inner := range v.Fields() {
 				if field.IsExported() {

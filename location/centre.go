@@ -11,9 +11,13 @@ import (
 // which are the cell site. The radius is absent if the shape states no bound.
 func (s Shape) Centre() (Coordinates, Optional[float64]) {
 	g := s.Geometry()
+	return g.centre()
+}
+
+func (g *Geometry) centre() (Coordinates, Optional[float64]) {
 	radius, known := g.radius()
 	switch {
-	case s.IsZero() || !known || g.unbounded(radius):
+	case !known || g.unbounded(radius):
 		return g.Coordinates, Optional[float64]{}
 	case g.Kind != Arc || g.IncludedAngle >= 180:
 		return g.Coordinates, Some(radius)

@@ -12,16 +12,21 @@ const (
 
 // Meets reports whether the shape is known to be as accurate as qos asks.
 func (s Shape) Meets(qos QoS) bool {
-	if s.IsZero() || qos.VerticalRequested && !s.Kind().HasAltitude() {
+	g := s.Geometry()
+	return !s.IsZero() && g.meets(qos)
+}
+
+func (g *Geometry) meets(qos QoS) bool {
+	if qos.VerticalRequested && !g.Kind.HasAltitude() {
 		return false
 	}
-	g := s.Geometry()
+	horizontal, vertical := qos.limits()
 	_, known := g.radius()
-	if _, radius := s.Centre(); qos.Horizontal.Set && (!radius.Set || radius.Value > qos.Horizontal.Value.Metres()+roundingSlack) {
+	if _, radius := g.centre(); qos.Horizontal.Set && (!radius.Set || radius.Value > horizontal) {
 		return false
 	}
 	if qos.VerticalRequested && qos.Vertical.Set {
-		return known && !g.unbounded(g.AltitudeUncertainty) && g.AltitudeUncertainty <= qos.Vertical.Value.Metres()+roundingSlack
+		return known && !g.unbounded(g.AltitudeUncertainty) && g.AltitudeUncertainty <= vertical
 	}
 	return true
 }

@@ -33,19 +33,21 @@ type Fix struct {
 	CivicAddress string `json:",omitzero"`
 	// Time is when the fix was obtained. Messages carry an age instead.
 	Time time.Time `json:",omitzero"`
+	// Exact is set in 5GS, and then goes before the members above.
+	Exact *Exact `json:",omitzero"`
 }
 
 // IsZero reports whether the fix holds nothing at all.
 func (f Fix) IsZero() bool {
 	return f.Shape.IsZero() && f.Velocity.IsZero() && f.Accuracy == FulfilmentUnknown && len(f.PositioningData) == 0 &&
-		f.Cell.IsZero() && !f.CellPortion.Set && f.CivicAddress == "" && f.Pressure == 0 && f.Time.IsZero()
+		f.Cell.IsZero() && !f.CellPortion.Set && f.CivicAddress == "" && f.Pressure == 0 && f.Time.IsZero() && f.Exact == nil
 }
 
 // AgeMinutes returns the age of the estimate at now in whole minutes, absent if
 // there is no estimate. It stops at 32767, which means "at least that old"
 // (TS 29.002 AgeOfLocationInformation).
 func (f Fix) AgeMinutes(now time.Time) Optional[uint32] {
-	if f.Shape.IsZero() {
+	if !f.HasEstimate() {
 		return Optional[uint32]{}
 	}
 	return Some(uint32(min(max(now.Sub(f.Time)/time.Minute, 0), 32767)))

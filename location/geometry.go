@@ -83,15 +83,21 @@ func (s Shape) Geometry() Geometry {
 }
 
 func (g *Geometry) readCorners(o string) {
-	first, count := g.Coordinates, float64(len(o)/6)
 	for ; o != ""; o = o[6:] {
-		corner := readCoordinates(o)
-		g.Corners = append(g.Corners, corner)
-		// Offsets from the first corner keep the mean right across 180 degrees.
-		g.Latitude += (corner.Latitude - first.Latitude) / count
-		g.Longitude += math.Remainder(corner.Longitude-first.Longitude, 360) / count
+		g.Corners = append(g.Corners, readCoordinates(o))
 	}
-	g.Longitude = math.Remainder(g.Longitude, 360)
+	g.Coordinates = meanOf(g.Corners)
+}
+
+func meanOf(corners []Coordinates) Coordinates {
+	first, mean, count := corners[0], corners[0], float64(len(corners))
+	for _, corner := range corners {
+		// Offsets from the first corner keep the mean right across 180 degrees.
+		mean.Latitude += (corner.Latitude - first.Latitude) / count
+		mean.Longitude += math.Remainder(corner.Longitude-first.Longitude, 360) / count
+	}
+	mean.Longitude = math.Remainder(mean.Longitude, 360)
+	return mean
 }
 
 func (g *Geometry) readEllipse(o string, coding scale) {

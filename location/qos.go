@@ -1,6 +1,9 @@
 package location
 
-import "math"
+import (
+	"encoding/json"
+	"math"
+)
 
 // HorizontalAccuracy is an uncertainty code from 0 to 127, not metres
 // (TS 23.032 6.2).
@@ -55,6 +58,26 @@ type QoS struct {
 	VerticalRequested bool                       `json:",omitzero"`
 	ResponseTime      ResponseTime               `json:",omitzero"`
 	Class             QoSClass                   `json:",omitzero"`
+	// Exact is what a 5G GMLC asked of the LMF, if the members above do not say all of it:
+	// a JSON object with members of InputData (TS 29.572). Its locationQoS goes before
+	// them. It is text so that a QoS stays comparable, and a waiting request small.
+	Exact string `json:",omitzero"`
+}
+
+// limits returns the largest uncertainties that meet the accuracies, in metres.
+func (q *QoS) limits() (horizontal, vertical float64) {
+	var exact struct {
+		LocationQoS struct{ HAccuracy, VAccuracy float64 }
+	}
+	limit := &exact.LocationQoS
+	limit.HAccuracy, limit.VAccuracy = q.Horizontal.Value.Metres()+roundingSlack, q.Vertical.Value.Metres()+roundingSlack
+	if q.Exact != "" {
+		stated := exact
+		if json.Unmarshal([]byte(q.Exact), &stated) == nil {
+			return stated.LocationQoS.HAccuracy, stated.LocationQoS.VAccuracy
+		}
+	}
+	return limit.HAccuracy, limit.VAccuracy
 }
 
 // scale is an uncertainty coding of the form c((1+x)^k - 1).

@@ -16,7 +16,7 @@ func (e *Engine) RequestOfHost(request location.Request, responder Responder) {
 	if !e.machine().Privacy.RefuseWithoutIndicator {
 		request.Privacy.NonSession = cmp.Or(request.Privacy.NonSession, location.PrivacyVerifyRefuseOnSilence)
 	}
-	if err := validateRequest(&request); err != nil {
+	if err := e.validateRequest(&request); err != nil {
 		e.refuse(location.OwnHost, &request, responder, time.Now(), location.Unsupported, err.Error())
 		return
 	}
@@ -24,7 +24,7 @@ func (e *Engine) RequestOfHost(request location.Request, responder Responder) {
 }
 
 // validateRequest makes the checks that a decoder makes of a GMLC's request.
-func validateRequest(r *location.Request) error {
+func (e *Engine) validateRequest(r *location.Request) error {
 	switch {
 	case r.Target.IsZero():
 		return errors.New("the target needs an IMSI, an MSISDN or an IMEI")
@@ -49,7 +49,7 @@ func validateRequest(r *location.Request) error {
 	case r.Shapes>>(location.ScalableEllipsoid+1) != 0:
 		return errors.New("the shapes hold a kind that does not exist")
 	}
-	return r.Target.Validate()
+	return e.Reports.ValidateIdentity(r.Target)
 }
 
 // Closing reports whether Drain has begun.

@@ -44,6 +44,9 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time, batch *reporting.Batch) 
 		ue.unlessDeparted(func() { e.lastKnown.Store(ue.handle, effect.UE, effect.Fix) })
 	case fsm.Finished:
 		effect.Record.Peer = ue.named(effect.Record.Peer)
+		if r := &effect.Record; r.Procedure == location.EmergencyCall && !e.closing.Load() { // a restart may resume it
+			e.Reports.EndCall(r.GMLC, r.UE)
+		}
 		e.finished(&effect.Record)
 	case fsm.Ignored:
 		e.Count(effect.Reason, "")

@@ -14,8 +14,8 @@ func Throttled(logger zerolog.Logger) zerolog.Logger {
 	return logger.Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Second})
 }
 
-var longNumbers = regexp.MustCompile(`[0-9]+\.[0-9]{4,}|[0-9]{6,}`)
+var identities = regexp.MustCompile(`\b(nai|gci|gli|extid)-\S+|\b(mac|eui)(-[[:xdigit:]]{2}){6,8}|[0-9]+\.[0-9]{4,}|[0-9]{6,}`)
 
-// WithoutIdentities masks what may be an IMSI, MSISDN, IMEI or coordinate in the
-// host's text.
-func WithoutIdentities(text string) string { return longNumbers.ReplaceAllString(text, "#") }
+// WithoutIdentities masks what may be an IMSI, MSISDN, IMEI, text identity of 5GS or
+// coordinate in the host's text.
+func WithoutIdentities(text string) string { return identities.ReplaceAllString(text, "#") }

@@ -29,7 +29,7 @@ func (k *Keeper) Begin() Batch { return Batch{keeper: k} }
 func (b *Batch) Report(ue Waiter, effect *fsm.Report) {
 	k := b.keeper
 	entry := &outbox.Entry{Sequence: k.lastKey.Add(1), GMLC: effect.GMLC, Report: effect.Report, Queued: time.Now()}
-	if err := entry.Report.UE.Validate(); err != nil {
+	if err := k.ValidateIdentity(entry.Report.UE); err != nil {
 		k.Counters.Incident("bad-identity", "")
 		k.Noisy.Warn().Err(err).Msg("the host gave a malformed identity, which the report cannot carry")
 	}
@@ -38,6 +38,7 @@ func (b *Batch) Report(ue Waiter, effect *fsm.Report) {
 		return
 	}
 	k.Sender.Identify(entry)
+	k.joinRoute(entry)
 	if effect.Receipt != 0 { // its UE does not wait across a restart
 		k.receipts.expect(entry.Sequence, receipt{ue, effect.Receipt})
 		b.reports = append(b.reports, entry)
@@ -54,6 +55,14 @@ func (b *Batch) add(entry *outbox.Entry) {
 		b.store(journal.PutReport(entry))
 	}
 	b.reports = append(b.reports, entry)
+}
+
+// ValidateIdentity checks that this node's network can carry an identity.
+func (k *Keeper) ValidateIdentity(id location.Identity) error {
+	if k.Self.Kind == location.NodeAMF {
+		return id.Validate5G()
+	}
+	return id.Validate()
 }
 
 // KeepCall stores a call under key, or under a new one if that is zero, and returns it.

@@ -65,12 +65,13 @@ type Keeper struct {
 	requests    requests
 	overflow    overflow
 	heirs       heirs
+	routes      routes
 	lostAtClose atomic.Int64
 }
 
 // New returns a keeper that stores nothing until Load.
 func New(config Config) *Keeper {
-	k := &Keeper{Config: config}
+	k := &Keeper{Config: config, routes: routes{open: map[callAt]*route{}, waiting: map[uint64]*route{}}}
 	rules := outbox.Config{
 		Send:           k.send,
 		Done:           k.done,
@@ -118,6 +119,7 @@ func (k *Keeper) done(entry *outbox.Entry, err error) {
 	k.receipts.settle(entry.Sequence, err == nil)
 	if !closed {
 		k.journal.Apply(ops.Change{Key: entry.Sequence})
+		k.leaveRoute(entry)
 	} else if k.journal.Await(context.Background(), entry.Sequence) {
 		return // the next start sends it
 	}

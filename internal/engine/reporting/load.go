@@ -15,6 +15,7 @@ func (k *Keeper) Load(store ops.Store) []journal.Call {
 	var contents journal.Contents
 	k.journal, contents = journal.Open(store, k.storeChanged)
 	k.lastKey.Store(contents.LastKey)
+	k.loadRoutes(&contents)
 	stranded := 0
 	k.closeRequests(contents.Requests)
 	for _, entry := range append(contents.Reports, contents.Requests...) {

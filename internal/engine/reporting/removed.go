@@ -48,9 +48,14 @@ func (h *heirs) set(entry *outbox.Entry, heir string) {
 	h.byCall[callOf(entry)] = heir
 }
 
-// settle forgets a call after its last report. A handover to self is a call's first.
+// endsCall holds for a call's last report. A handover to self is a call's first.
+func endsCall(r *location.Report, self location.Node) bool {
+	return r.Event == location.EmergencyRelease || r.Event == location.EmergencyHandover && !reflect.DeepEqual(r.Node, self)
+}
+
+// settle forgets a call after its last report.
 func (h *heirs) settle(entry *outbox.Entry, self location.Node) {
-	if r := &entry.Report; r.Event == location.EmergencyRelease || r.Event == location.EmergencyHandover && !reflect.DeepEqual(r.Node, self) {
+	if endsCall(&entry.Report, self) {
 		h.mu.Lock()
 		defer h.mu.Unlock()
 		delete(h.byCall, callOf(entry))
@@ -77,7 +82,7 @@ func (k *Keeper) sendOrDivert(ctx context.Context, entry *outbox.Entry) error {
 	}
 	own, gmlc := entry.GMLC, cmp.Or(k.heirs.of(entry), entry.GMLC)
 	entry.GMLC = gmlc
-	err := k.sendFitted(ctx, entry)
+	err := k.sendRouted(entry, func() error { return k.sendFitted(ctx, entry) })
 	entry.GMLC = own
 	list := k.GMLCs()
 	if err == nil || len(list) == 0 || list.Find(gmlc) != nil || time.Since(entry.Queued) < removedPatience {

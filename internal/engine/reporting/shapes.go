@@ -45,7 +45,7 @@ func (k *Keeper) sendFitted(ctx context.Context, entry *outbox.Entry) (err error
 		}
 		return outbox.ErrRewritten
 	}
-	if err == nil && form.Fix.Shape.IsZero() && !whole.Fix.Shape.IsZero() {
+	if err == nil && !form.Fix.HasEstimate() && whole.Fix.HasEstimate() {
 		k.Counters.Incident("report-without-estimate", entry.GMLC)
 		k.Noisy.Warn().Str("gmlc", entry.GMLC).Msg("a report went without its estimate, which the GMLC could not read")
 	}
@@ -54,14 +54,8 @@ func (k *Keeper) sendFitted(ctx context.Context, entry *outbox.Entry) (err error
 
 // fitted returns the report with its estimate in one of shapes, if it can be.
 func fitted(report location.Report, shapes location.ShapeSet) (location.Report, bool) {
-	shape, fits := report.Fix.Shape.Within(shapes)
-	if !fits && report.Event.IsEmergency() && shapes.Has(location.Point) {
-		// A rescuer is better served by a point with no uncertainty than by nothing.
-		centre, _ := report.Fix.Shape.Centre()
-		point, err := location.NewShape(location.Geometry{Kind: location.Point, Coordinates: centre})
-		shape, fits = point, err == nil
-	}
-	report.Fix.Shape = shape
+	var fits bool
+	report.Fix, fits = report.Fix.Within(shapes, report.Event.IsEmergency())
 	return report, fits
 }
 
@@ -72,6 +66,7 @@ func withoutEstimate(report location.Report) (location.Report, bool) {
 		report.Termination = location.TerminatedByShape // TS 29.172 6.3.2
 	}
 	report.Fix.Shape, report.Fix.Velocity, report.Fix.Accuracy = location.Shape{}, location.Velocity{}, location.FulfilmentUnknown
+	report.Fix.Exact = nil
 	return report, report.Event != location.MobileOriginated
 }
 
@@ -94,18 +89,30 @@ func plainer(refused location.Report, shapes location.ShapeSet) *location.Report
 		if form.bare {
 			next = bare(next)
 		}
-		if allowed != 0 && fits && !reflect.DeepEqual(next.Fix, refused.Fix) {
+		if allowed != 0 && fits && differ(next.Fix, refused.Fix) {
 			return &next
 		}
 	}
-	if next, possible := withoutEstimate(bare(refused)); possible && !reflect.DeepEqual(next.Fix, refused.Fix) {
+	if next, possible := withoutEstimate(bare(refused)); possible && differ(next.Fix, refused.Fix) {
 		return &next
 	}
 	return nil
 }
 
+// differ reports whether two fixes would be sent differently.
+func differ(a, b location.Fix) bool {
+	if a.Exact != nil && a.Exact.Area != nil {
+		a.Shape = b.Shape // only the area is sent
+	}
+	return !reflect.DeepEqual(a, b)
+}
+
 func bare(report location.Report) location.Report {
 	report.Cell = cmp.Or(report.Cell, report.Fix.Cell)
+	exact := report.Fix.Exact
 	report.Fix = location.Fix{Shape: report.Fix.Shape, Accuracy: report.Fix.Accuracy, Time: report.Fix.Time}
+	if exact != nil && exact.Area != nil {
+		report.Fix.Exact = &location.Exact{Area: exact.Area}
+	}
 	return report
 }

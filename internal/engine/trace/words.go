@@ -22,6 +22,7 @@ var (
 	serverOutcomes = [...]string{
 		fsm.ServerAnswered: "answered", fsm.ServerFailed: "failed", fsm.ServerLost: "lost, silent or turned it away",
 		fsm.NoServer: "none is available", fsm.NoCell: "the UE has no valid cell",
+		fsm.ServerDenied: "positioning is denied", fsm.ServerMissedUE: "it could not reach the UE",
 	}
 	userOutcomes = [...]string{
 		fsm.UEReleased: "released", fsm.UERefused: "refused", fsm.UEAcknowledged: "acknowledged", fsm.UEGranted: "granted", fsm.UEDenied: "denied",
@@ -180,7 +181,7 @@ func radioEnd(protocol fsm.Protocol) string {
 }
 
 func withEstimate(fix *location.Fix) string {
-	if fix.Shape.IsZero() {
+	if !fix.HasEstimate() {
 		return ""
 	}
 	return ", with an estimate"

@@ -24,7 +24,19 @@ type entry struct {
 	Call    *CallState    `json:",omitzero"`
 	// Request is the report that closes a waiting deferred request after a crash.
 	Request *storedReport `json:",omitzero"`
+	Route   *Route        `json:",omitzero"`
 }
+
+// Route names the instance of a GMLC that has taken a handset's call.
+type Route struct {
+	Key      uint64 `json:"-"`
+	GMLC     string
+	Handset  location.Identity
+	Instance string
+}
+
+// PutRoute returns the change that stores a route under its Key.
+func PutRoute(route Route) (ops.Change, error) { return put(route.Key, entry{Route: &route}) }
 
 type storedReport struct {
 	GMLC      string
@@ -39,6 +51,7 @@ type storedReport struct {
 type Contents struct {
 	Reports []*outbox.Entry
 	Calls   []Call
+	Routes  []Route
 	// Requests has the closing report, as yet without ids, of each deferred request that waited.
 	Requests []*outbox.Entry
 	// LastKey is the highest key, of unreadable entries too.
@@ -137,6 +150,9 @@ func (c *Contents) add(key uint64, value []byte) error {
 		c.Calls = append(c.Calls, Call{key, *e.Call})
 	case e.Request != nil:
 		c.Requests = append(c.Requests, &outbox.Entry{Sequence: key, GMLC: e.Request.GMLC, Report: e.Request.Report})
+	case e.Route != nil:
+		e.Route.Key = key
+		c.Routes = append(c.Routes, *e.Route)
 	default:
 		return errors.New("it is not a report, a call or a request")
 	}

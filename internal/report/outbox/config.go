@@ -29,6 +29,9 @@ type Entry struct {
 	// since the GMLC refused the report as it was.
 	Plainer    *location.Report
 	NoPriority bool
+	// Instance is the address of the GMLC's instance that has the report's call, if that
+	// is known. Send sets it to the one that takes the report.
+	Instance string
 	// After is for Send to wait on: it is closed once the report's request is answered.
 	After []<-chan struct{}
 

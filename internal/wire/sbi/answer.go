@@ -60,7 +60,6 @@ type ProvidePosInfo struct {
 	Accuracy          string `json:"accuracyFulfilmentIndicator,omitzero"`
 	TargetServingNode string `json:"targetServingNode,omitzero"`
 	HandoverTarget
-	ServingLMF    string `json:"servingLMFIdentification,omitzero"`
 	PrivacyResult string `json:"locationPrivacyVerResult,omitzero"`
 }
 
@@ -71,10 +70,10 @@ const (
 )
 
 // NewProvidePosInfo writes the answer's fix, cell and target, whatever its
-// Result. It leaves ServingLMF and PrivacyResult to the caller.
+// Result. It leaves PrivacyResult to the caller.
 func NewProvidePosInfo(answer location.Answer, now time.Time) ProvidePosInfo {
 	p := ProvidePosInfo{Estimate: newEstimate(answer.Fix, answer.Cell, now), HandoverTarget: newHandoverTarget(answer.Target)}
-	if p.LocationEstimate != nil {
+	if p.located() {
 		p.Accuracy = fulfilments.name(answer.Fix.Accuracy)
 	}
 	if answer.Target.Kind == location.NodeAMF && CanName(answer.Target) {
@@ -87,10 +86,10 @@ func NewProvidePosInfo(answer location.Answer, now time.Time) ProvidePosInfo {
 // PrivacyResult withholds consent and there is no estimate.
 func (p *ProvidePosInfo) Answer(now time.Time) (location.Answer, error) {
 	var c checker
-	answer := location.Answer{Result: location.Success, Fix: p.read(&c, now), Target: p.node(p.TargetServingNode)}
+	answer := location.Answer{Result: location.Success, Fix: p.read(&c, now, false), Target: p.node(p.TargetServingNode)}
 	answer.Cell, answer.Fix.Cell = answer.Fix.Cell, location.Cell{}
 	answer.Fix.Accuracy = fulfilments.lenient(p.Accuracy)
-	if p.PrivacyResult != "" && p.PrivacyResult != LocationAllowed && answer.Fix.Shape.IsZero() {
+	if p.PrivacyResult != "" && p.PrivacyResult != LocationAllowed && !answer.Fix.HasEstimate() {
 		answer.Result = location.Denied
 	}
 	if c.err != nil {

@@ -17,12 +17,14 @@ type PLMNID struct {
 type ECGI struct {
 	PLMN PLMNID `json:"plmnId"`
 	Cell string `json:"eutraCellId"`
+	NID  string `json:"nid,omitzero"`
 }
 
 // NCGI is an Ncgi.
 type NCGI struct {
 	PLMN PLMNID `json:"plmnId"`
 	Cell string `json:"nrCellId"`
+	NID  string `json:"nid,omitzero"`
 }
 
 // TAI is a Tai.
@@ -43,9 +45,9 @@ func NewCells(cell location.Cell) Cells {
 	case cell.IsZero() || cell.Validate() != nil:
 		return Cells{}
 	case cell.NR:
-		return Cells{NCGI: &NCGI{PLMNID(cell.PLMN), fmt.Sprintf("%09X", cell.ID)}}
+		return Cells{NCGI: &NCGI{PLMN: PLMNID(cell.PLMN), Cell: fmt.Sprintf("%09X", cell.ID)}}
 	}
-	return Cells{ECGI: &ECGI{PLMNID(cell.PLMN), fmt.Sprintf("%07X", cell.ID)}}
+	return Cells{ECGI: &ECGI{PLMN: PLMNID(cell.PLMN), Cell: fmt.Sprintf("%07X", cell.ID)}}
 }
 
 // Cell returns the NR cell if both are named.
@@ -62,6 +64,20 @@ func (cells Cells) Cell() (location.Cell, error) {
 		return location.Cell{}, c.err
 	}
 	return cell, nil
+}
+
+// soundCells returns the members that are well formed, and notes the first that is not.
+func (cells Cells) soundCells(c *checker) Cells {
+	check := func(c *checker, param string, alone Cells, nid string) {
+		_, err := alone.Cell()
+		if c.note(err); nid != "" {
+			readHex(c, param+"/nid", nid, 11)
+		}
+	}
+	return Cells{
+		ECGI: sound(c, cells.ECGI, func(c *checker) { check(c, "/ecgi", Cells{ECGI: cells.ECGI}, cells.ECGI.NID) }),
+		NCGI: sound(c, cells.NCGI, func(c *checker) { check(c, "/ncgi", Cells{NCGI: cells.NCGI}, cells.NCGI.NID) }),
+	}
 }
 
 func (p PLMNID) read(c *checker, parent string) location.PLMN {

@@ -5,6 +5,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
+	"regexp"
+	"strconv"
 	"strings"
 )
 
@@ -46,6 +49,9 @@ func Decode[Message any](body []byte, message *Message) error {
 		return invalid("", "is not a JSON object")
 	}
 	err := json.Unmarshal(body, message)
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && strings.HasPrefix(mismatch.Value, "number") {
+		err = json.Unmarshal(withPlainIntegers(body), message)
+	}
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		return invalid(pointerTo(mismatch.Field), "has the wrong type or is out of range")
 	}
@@ -55,13 +61,31 @@ func Decode[Message any](body []byte, message *Message) error {
 	return nil
 }
 
+// stringOrNumber finds the numbers of valid JSON, and the strings so as to pass over them.
+var stringOrNumber = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|-?\d[-+.\deE]*`)
+
+// withPlainIntegers rewrites 68.0 and 6.8e1 as 68. JSON Schema takes all three as an
+// integer, and encoding/json only the last.
+func withPlainIntegers(body []byte) []byte {
+	return stringOrNumber.ReplaceAllFunc(body, func(token []byte) []byte {
+		if token[0] == '"' {
+			return token
+		}
+		value, err := strconv.ParseFloat(string(token), 64)
+		if err != nil || value != math.Trunc(value) || math.Abs(value) >= 1<<53 {
+			return token
+		}
+		return strconv.AppendInt(nil, int64(value), 10)
+	})
+}
+
 // pointerTo turns the path of encoding/json into a JSON pointer. That path also
 // names the embedded structs, which the JSON does not have.
 func pointerTo(path string) string {
 	var pointer strings.Builder
 	for name := range strings.SplitSeq(path, ".") {
 		switch name {
-		case "Estimate", "Methods", "Cells", "Identities", "HandoverTarget", "ProvidePosInfo":
+		case "Estimate", "Details", "Demands", "UncertaintyEllipse", "Methods", "Cells", "Identities", "HandoverTarget", "ProvidePosInfo":
 		default:
 			pointer.WriteString("/" + name)
 		}
@@ -89,6 +113,13 @@ func required[N int | float64](c *checker, param string, value *N, lowest, highe
 		c.note(invalid(param, "is outside %v to %v", lowest, highest))
 	}
 	return 0
+}
+
+// optional checks the range of a number that may be absent.
+func optional[N int | float64](c *checker, param string, value *N, lowest, highest N) {
+	if value != nil {
+		required(c, param, value, lowest, highest)
+	}
 }
 
 // word is one value of an enumeration, with its JSON name.

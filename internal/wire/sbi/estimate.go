@@ -17,9 +17,13 @@ type Estimate struct {
 	Cells
 	CivicAddress *CivicAddress `json:"civicAddress,omitzero"`
 	Pressure     int           `json:"barometricPressure,omitzero"`
+	Altitude     *float64      `json:"altitude,omitzero"`
+	Achieved     *Accuracies   `json:"achievedQos,omitzero"`
+	Details
 }
 
 const (
+	maxAltitude              = 32767
 	maxAgeMinutes            = 32767
 	minPressure, maxPressure = 30000, 115000
 )
@@ -41,17 +45,22 @@ func newEstimate(fix location.Fix, serving location.Cell, now time.Time) Estimat
 	if fix.Pressure >= minPressure && fix.Pressure <= maxPressure {
 		e.Pressure = int(fix.Pressure)
 	}
-	if age := fix.AgeMinutes(now); age.Set && e.LocationEstimate != nil {
+	if fix.Exact != nil {
+		e.restore(&fix)
+	}
+	if age := fix.AgeMinutes(now); age.Set && e.located() {
 		e.AgeMinutes = new(int(age.Value))
-		if !fix.Time.IsZero() {
+		if e.Timestamp == "" && !fix.Time.IsZero() {
 			e.Timestamp = fix.Time.UTC().Format("2006-01-02T15:04:05.999Z07:00")
 		}
 	}
 	return e
 }
 
+func (e *Estimate) located() bool { return e.LocationEstimate != nil || e.Local != nil }
+
 // read returns every member that is sound, and notes the first that is not.
-func (e *Estimate) read(c *checker, now time.Time) (fix location.Fix) {
+func (e *Estimate) read(c *checker, now time.Time, passOn bool) (fix location.Fix) {
 	var err error
 	fix.Shape, err = e.LocationEstimate.Estimate()
 	c.note(err)
@@ -66,10 +75,15 @@ func (e *Estimate) read(c *checker, now time.Time) (fix location.Fix) {
 	if e.Pressure != 0 {
 		fix.Pressure = uint32(required(c, "/barometricPressure", &e.Pressure, minPressure, maxPressure))
 	}
-	if !fix.Shape.IsZero() {
+	if fix.Exact = e.exact(c, &fix, passOn); fix.HasEstimate() {
 		fix.Time = e.obtained(c, now)
 	}
 	return fix
+}
+
+func parseTime(text string) (stamp time.Time, valid bool) {
+	stamp, err := time.Parse(time.RFC3339, text)
+	return stamp, err == nil && dateTime.MatchString(text)
 }
 
 // obtained returns the earlier of the times that the age and the timestamp
@@ -81,8 +95,8 @@ func (e *Estimate) obtained(c *checker, now time.Time) time.Time {
 	if e.Timestamp == "" {
 		return now
 	}
-	stamp, err := time.Parse(time.RFC3339, e.Timestamp)
-	if err != nil {
+	stamp, valid := parseTime(e.Timestamp)
+	if !valid {
 		c.note(invalid("/timestampOfLocationEstimate", "is not an RFC 3339 time"))
 	} else if stamp.Before(now) && stamp.Unix() > 0 {
 		return stamp

@@ -17,7 +17,9 @@ type Identities struct {
 // NewIdentities leaves out an identity that is malformed, and a number of fewer
 // than the five digits that a GPSI needs.
 func NewIdentities(id location.Identity) (ids Identities) {
-	if isDigits(string(id.IMSI), 6, 15) {
+	text := id.Text()
+	ids = Identities{SUPI: string(text.IMSI), GPSI: string(text.MSISDN), PEI: string(text.IMEI)}
+	if isDigits(string(id.IMSI), 5, 15) {
 		ids.SUPI = "imsi-" + string(id.IMSI)
 	}
 	if isDigits(string(id.MSISDN), 5, 15) {
@@ -26,15 +28,16 @@ func NewIdentities(id location.Identity) (ids Identities) {
 	switch imei := string(id.IMEI); {
 	case isDigits(imei, 16, 16):
 		ids.PEI = "imeisv-" + imei
-	case isDigits(imei, 14, 15):
-		// A UE sends a spare 0 as the 15th digit, so it is always computed.
-		ids.PEI = "imei-" + imei[:14] + checkDigit(imei[:14])
+	case isDigits(imei, 15, 15):
+		ids.PEI = "imei-" + imei
+	case isDigits(imei, 14, 14):
+		ids.PEI = "imei-" + imei + checkDigit(imei)
 	}
 	return ids
 }
 
-// Identity passes over the forms that package location cannot hold, such as
-// "nai-". An IMEI loses its 15th digit, which is not checked (TS 23.003 6.2.1).
+// Identity passes over a form that TS 29.571 does not name. An IMEI loses its 15th digit
+// only if that is the check digit, which NewIdentities puts back.
 func (ids Identities) Identity() (location.Identity, error) {
 	var c checker
 	read := func(param, text, prefix string, fewest, most int) string {
@@ -49,13 +52,15 @@ func (ids Identities) Identity() (location.Identity, error) {
 		return digits
 	}
 	id := location.Identity{
-		IMSI:   location.IMSI(read("/supi", ids.SUPI, "imsi-", 6, 15)),
+		IMSI:   location.IMSI(read("/supi", ids.SUPI, "imsi-", 5, 15)),
 		MSISDN: location.MSISDN(read("/gpsi", ids.GPSI, "msisdn-", 5, 15)),
 		IMEI:   location.IMEI(read("/pei", ids.PEI, "imeisv-", 16, 16)),
 	}
 	if imei := read("/pei", ids.PEI, "imei-", 15, 15); imei != "" {
-		id.IMEI = location.IMEI(imei[:14])
+		id.IMEI = location.IMEI(imei[:14] + strings.TrimSuffix(imei[14:], checkDigit(imei[:14])))
 	}
+	text := location.Identity{IMSI: location.IMSI(ids.SUPI), MSISDN: location.MSISDN(ids.GPSI), IMEI: location.IMEI(ids.PEI)}.Text()
+	id = location.Identity{IMSI: cmp.Or(id.IMSI, text.IMSI), MSISDN: cmp.Or(id.MSISDN, text.MSISDN), IMEI: cmp.Or(id.IMEI, text.IMEI)}
 	return id, c.err
 }
 
@@ -70,7 +75,7 @@ func UEContextID(id location.Identity) string {
 func ParseUEContextID(text string) (location.Identity, error) {
 	id, err := Identities{SUPI: text, PEI: text}.Identity()
 	if err != nil || id.IsZero() {
-		return location.Identity{}, invalid("{ueContextId}", "is not a well-formed imsi-, imei- or imeisv- identity")
+		return location.Identity{}, invalid("{ueContextId}", "is not a well-formed SUPI or PEI")
 	}
 	return id, nil
 }

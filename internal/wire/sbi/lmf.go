@@ -1,6 +1,7 @@
 package sbi
 
 import (
+	"encoding/json"
 	"time"
 
 	"github.com/mmelcs/mmelcs/location"
@@ -19,6 +20,7 @@ type InputData struct {
 	VelocityRequested string        `json:"velocityRequested,omitzero"`
 	Capability        *UECapability `json:"ueLcsCap,omitzero"`
 	ServiceType       *int          `json:"lcsServiceType,omitzero"`
+	Demands
 	// CallbackURI and LDRReference are what a CancelLocData refers to.
 	CallbackURI  string `json:"hgmlcCallBackURI,omitzero"`
 	LDRReference string `json:"ldrReference,omitzero"`
@@ -47,7 +49,7 @@ type Positioning struct {
 func NewInputData(p Positioning) InputData {
 	in := InputData{
 		ClientType: clientTypes.name(p.ClientType), CorrelationID: p.CorrelationID, AMFID: p.AMFID,
-		QoS: newQoS(p.QoS), Shapes: shapeNames(p.Shapes), Identities: NewIdentities(p.UE), Cells: NewCells(p.Cell),
+		QoS: newQoS(p.QoS), Demands: newDemands(p.QoS), Shapes: shapeNames(p.Shapes), Identities: NewIdentities(p.UE), Cells: NewCells(p.Cell),
 		Priority: priorities.name(p.HighPriority), VelocityRequested: velocityRequests.name(p.Velocity),
 		ServiceType: newServiceType(p.ServiceType),
 	}
@@ -62,7 +64,7 @@ func (in *InputData) Positioning() (Positioning, error) {
 	var c checker
 	p := Positioning{
 		CorrelationID: readText(&c, "/correlationID", in.CorrelationID), AMFID: in.AMFID,
-		ServiceType: readServiceType(&c, in.ServiceType), QoS: in.QoS.read(&c, "/locationQoS"),
+		ServiceType: readServiceType(&c, in.ServiceType), QoS: in.QoS.read(&c, "/locationQoS", in.Demands),
 		Shapes:       readShapeSet(&c, "/supportedGADShapes", in.Shapes),
 		HighPriority: priorities.lenient(in.Priority), Velocity: velocityRequests.lenient(in.VelocityRequested),
 	}
@@ -89,8 +91,7 @@ func (in *InputData) Positioning() (Positioning, error) {
 // LocationData is the body of a 200 answer to DetermineLocation.
 type LocationData struct {
 	Estimate
-	Accuracy   string `json:"accuracyFulfilmentIndicator,omitzero"`
-	ServingLMF string `json:"servingLMFIdentification,omitzero"`
+	Accuracy string `json:"accuracyFulfilmentIndicator,omitzero"`
 }
 
 // NewLocationData writes a fix, which needs a Shape to be valid.
@@ -101,37 +102,43 @@ func NewLocationData(fix location.Fix, now time.Time) LocationData {
 // Fix reads the answer. Beside an error it returns the members that are sound,
 // so that a bad detail need not cost a good estimate. If the estimate itself is
 // absent or bad, the fix has no Shape.
-func (d *LocationData) Fix(now time.Time) (location.Fix, error) {
+func (d *LocationData) Fix(now time.Time) (location.Fix, error) { return d.fix(now, false) }
+
+func (d *LocationData) fix(now time.Time, passOn bool) (location.Fix, error) {
 	var c checker
-	if d.LocationEstimate == nil {
+	if !d.located() {
 		c.note(missing("/locationEstimate"))
 	}
-	fix := d.read(&c, now)
+	fix := d.read(&c, now, passOn)
 	fix.Accuracy = fulfilments.lenient(d.Accuracy)
 	return fix, c.err
 }
 
-// ReadLocationData is Decode and Fix. If a member has the wrong type, such as a
-// fraction for an integer, it still returns the estimate, unless that or its age
-// is at fault.
+// ReadLocationData is Decode and Fix, for an answer that is to be passed on. A member
+// of the wrong type costs only itself, unless it says how old the estimate is.
 func ReadLocationData(body []byte, now time.Time) (location.Fix, error) {
 	var data LocationData
 	err := Decode(body, &data)
 	if err == nil {
-		return data.Fix(now)
+		return data.fix(now, true)
 	}
-	// Decode has left zeros for what it could not read, so start afresh.
-	var core struct {
-		Area       *GeographicArea `json:"locationEstimate"`
-		Accuracy   string          `json:"accuracyFulfilmentIndicator"`
-		AgeMinutes *int            `json:"ageOfLocationEstimate"`
-		Timestamp  string          `json:"timestampOfLocationEstimate"`
-	}
-	if Decode(body, &core) != nil {
+	var members map[string]json.RawMessage
+	if Decode(body, &members) != nil {
 		return location.Fix{}, err
 	}
-	data = LocationData{Estimate: Estimate{LocationEstimate: core.Area, AgeMinutes: core.AgeMinutes, Timestamp: core.Timestamp}, Accuracy: core.Accuracy}
-	fix, _ := data.Fix(now) // the first error is the one to give
+	data = LocationData{} // Decode has left zeros for what it could not read
+	for name, value := range members {
+		alone, _ := json.Marshal(map[string]json.RawMessage{name: value}) // it came from JSON
+		if Decode(alone, new(LocationData)) == nil {
+			_ = Decode(alone, &data)
+		} else if name == "ageOfLocationEstimate" || name == "timestampOfLocationEstimate" {
+			return location.Fix{}, err
+		}
+	}
+	fix, _ := data.fix(now, true) // the first error is the one to give
+	if !fix.HasEstimate() {
+		return location.Fix{}, err
+	}
 	return fix, err
 }
 

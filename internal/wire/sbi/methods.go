@@ -79,10 +79,14 @@ func shortened[Entry any](list []Entry, used func(Entry) bool) (kept []Entry) {
 	return kept
 }
 
+func isWord(value string) bool {
+	return value != "" && len(value) <= maxWord && strings.Trim(value, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-") == ""
+}
+
 func (m Methods) validate() error {
 	var c checker
 	check := func(list string, index int, member, value string) {
-		if value != "" && len(value) <= maxWord && strings.Trim(value, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-") == "" {
+		if isWord(value) {
 			return
 		}
 		if param := fmt.Sprintf("/%s/%d/%s", list, index, member); value == "" {

@@ -76,7 +76,7 @@ func sameFix(t *testing.T, got *location.Fix, want location.Fix) {
 	if g.Coordinates != w.Coordinates || g.Uncertainty < w.Uncertainty || g.Uncertainty > 1.1*w.Uncertainty+1.001 {
 		t.Errorf("got %v, want %v", got.Shape, want.Shape)
 	}
-	got.Shape = want.Shape
+	got.Shape, got.Exact = want.Shape, want.Exact
 	same(t, *got, want)
 }
 
@@ -104,7 +104,10 @@ func TestRequestPosInfo(t *testing.T) {
 		same(t, model.LcsQoS.LcsQosClass, models.LcsQosClass_ASSURED)
 		same(t, int(model.LcsQoS.HAccuracy), 3034)
 		same(t, model.AdditionalLcsSuppGADShapes, []models.SupportedGadShapes{models.SupportedGadShapes_ELLIPSOID_ARC})
-		same(t, must(back.Request("imsi-001010000000001")), request)
+		got := must(back.Request("imsi-001010000000001"))
+		same(t, sbi.NewInputData(sbi.Positioning{QoS: got.QoS}).QoS, back.QoS) // with the model's 32-bit floats
+		got.QoS.Exact = ""
+		same(t, got, request)
 	}
 }
 

@@ -47,7 +47,7 @@ func NewNotifiedPosInfo(report location.Report, amfID string, now time.Time) (No
 // Report reads the one cell as Report.Cell, and sets Node only for a handover.
 func (n *NotifiedPosInfo) Report(now time.Time) (location.Report, error) {
 	var c checker
-	report := location.Report{Event: reportEvents.strict(&c, "/locationEvent", n.Event), Fix: n.read(&c, now)}
+	report := location.Report{Event: reportEvents.strict(&c, "/locationEvent", n.Event), Fix: n.read(&c, now, false)}
 	report.Cell, report.Fix.Cell = report.Fix.Cell, location.Cell{}
 	var err error
 	report.UE, err = n.Identity()

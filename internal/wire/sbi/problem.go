@@ -17,7 +17,8 @@ type ProblemDetails struct {
 	Instance      string         `json:"instance,omitzero"`
 	Cause         string         `json:"cause,omitzero"`
 	InvalidParams []InvalidParam `json:"invalidParams,omitempty"`
-	// ProvidePosInfo adds its members to a 409 of ProvidePositioningInfo.
+	// ProvidePosInfo adds its members to a 409 of ProvidePositioningInfo, and the cell
+	// to the failure of an emergency request.
 	*ProvidePosInfo
 }
 
@@ -51,13 +52,7 @@ const (
 // BlamesServer reports whether a 403, 500 or 504 has a cause that speaks of the
 // server or the way to it, and not of the UE (TS 29.500 5.2.7.2 and 5.2.7.4).
 func BlamesServer(body []byte) bool {
-	var problem struct {
-		Cause string `json:"cause"`
-	}
-	if Decode(body, &problem) != nil {
-		return false
-	}
-	switch problem.Cause {
+	switch CauseOf(body) {
 	case "CCA_VERIFICATION_FAILURE", "SOURCE_NF_CCA_VERIFICATION_FAILURE", "TOKEN_CCA_MISMATCH", "TOKEN_SOURCE_NF_CCA_MISMATCH",
 		"MISSING_PARAMETER", "ACCESS_TOKEN_DENIED",
 		"INSUFFICIENT_RESOURCES", "UNSPECIFIED_NF_FAILURE", "SYSTEM_FAILURE", "NF_FAILOVER", "NF_SERVICE_FAILOVER",
@@ -65,6 +60,17 @@ func BlamesServer(body []byte) bool {
 		return true
 	}
 	return false
+}
+
+// CauseOf returns the cause of a ProblemDetails, or "" if it has none that is a word.
+func CauseOf(body []byte) string {
+	var problem struct {
+		Cause string `json:"cause"`
+	}
+	if Decode(body, &problem) != nil || !isWord(problem.Cause) {
+		return ""
+	}
+	return problem.Cause
 }
 
 // BadRequest returns the 400 for an error from Decode or from reading a message.

@@ -23,6 +23,8 @@ type RequestPosInfo struct {
 	CodeWord          string               `json:"codeWord,omitzero"`
 	Privacy           *PrivacyRequirements `json:"uePrivacyRequirements,omitzero"`
 
+	Demands
+
 	// The rest is read only so that Unoffered can name it.
 	LDRType          string            `json:"ldrType,omitzero"`
 	ScheduledLocTime string            `json:"scheduledLocTime,omitzero"`
@@ -85,7 +87,7 @@ func NewRequestPosInfo(request location.Request) (RequestPosInfo, error) {
 	client := request.Client
 	r := RequestPosInfo{
 		ClientType: clientTypes.name(client.Type), LocationType: locationTypes.name(request.Type),
-		Identities: NewIdentities(request.Target), QoS: newQoS(request.QoS), ServiceType: newServiceType(client.ServiceType),
+		Identities: NewIdentities(request.Target), QoS: newQoS(request.QoS), Demands: newDemands(request.QoS), ServiceType: newServiceType(client.ServiceType),
 		Priority: priorities.name(request.HighPriority), VelocityRequested: velocityRequests.name(request.Velocity),
 		ExternalClient: cmp.Or(client.Name.Text, string(client.Number)), CodeWord: client.Codeword,
 	}
@@ -127,7 +129,7 @@ func (r *RequestPosInfo) Request(ueContextID string) (location.Request, error) {
 		},
 		Type:         locationTypes.strict(&c, "/lcsLocation", r.LocationType),
 		HighPriority: priorities.lenient(r.Priority), Velocity: velocityRequests.lenient(r.VelocityRequested),
-		QoS: r.QoS.read(&c, "/lcsQoS"),
+		QoS: r.QoS.read(&c, "/lcsQoS", r.Demands),
 	}
 	names := r.AdditionalShapes
 	if r.Shape != "" {

@@ -53,6 +53,8 @@ func TestWrongTypeCostsTheEstimateOnlyIfItIsItsOwn(t *testing.T) {
 			want.Shape = must(location.NewShape(location.Geometry{Coordinates: location.Coordinates{Latitude: 45}}))
 			want.Time = now.Add(-7 * time.Minute)
 		}
+		same(t, fix.Exact != nil, c.kept)
+		fix.Exact = nil
 		same(t, fix, want)
 	}
 }

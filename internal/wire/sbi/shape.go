@@ -60,6 +60,11 @@ func shapeNames(set location.ShapeSet) (names []string) {
 			names = append(names, kind.name)
 		}
 	}
+	for _, local := range localShapes {
+		if set&local.value != 0 {
+			names = append(names, local.name)
+		}
+	}
 	return names
 }
 
@@ -71,8 +76,11 @@ func readShapeSet(c *checker, param string, names []string) (set location.ShapeS
 			set |= location.Shapes(kind.value)
 		}
 	}
+	for _, name := range names {
+		set |= localShapes.lenient(name)
+	}
 	if set == 0 && len(names) > 0 {
-		c.note(invalid(param, "names no geographic shape that is supported"))
+		c.note(invalid(param, "names no shape that is supported"))
 	}
 	return set
 }
@@ -92,6 +100,11 @@ func NewGeographicArea(shape location.Shape) *GeographicArea {
 			g.Kind, g.VerticalConfidence = location.ScalableEllipse, 0
 		}
 	}
+	g.OffsetAngle, g.IncludedAngle = g.OffsetAngle%360, min(g.IncludedAngle, 360)
+	return newArea(g)
+}
+
+func newArea(g location.Geometry) *GeographicArea {
 	a := &GeographicArea{Shape: shapeKinds.name(g.Kind), Point: &Coordinates{&g.Longitude, &g.Latitude}}
 	if g.Kind.HasAltitude() {
 		a.Altitude = &g.Altitude
@@ -107,7 +120,7 @@ func NewGeographicArea(shape location.Shape) *GeographicArea {
 		}
 	case location.Arc:
 		a.InnerRadius, a.UncertaintyRadius, a.Confidence = new(int(g.InnerRadius)), &g.Uncertainty, &g.Confidence
-		a.OffsetAngle, a.IncludedAngle = new(g.OffsetAngle%360), new(min(g.IncludedAngle, 360))
+		a.OffsetAngle, a.IncludedAngle = &g.OffsetAngle, &g.IncludedAngle
 	default:
 		a.UncertaintyEllipse, a.Confidence = &UncertaintyEllipse{&g.Uncertainty, &g.SemiMinor, &g.Orientation}, &g.Confidence
 		if g.Kind.HasAltitude() {
@@ -121,7 +134,8 @@ func NewGeographicArea(shape location.Shape) *GeographicArea {
 }
 
 // Estimate returns the most precise location.Shape that covers the area. An
-// ellipse or ellipsoid within 200 m may come back as a high-accuracy one.
+// ellipse or ellipsoid within 200 m may come back as a high-accuracy one, and an area
+// that is too large for any shape comes back as its centre.
 func (a *GeographicArea) Estimate() (location.Shape, error) {
 	const param = "/locationEstimate"
 	if a == nil {
@@ -134,7 +148,7 @@ func (a *GeographicArea) Estimate() (location.Shape, error) {
 	}
 	shape, err := covering(g)
 	if err != nil {
-		return location.Shape{}, invalid(param, "is too large an area for TS 23.032")
+		return location.NewShape(location.Geometry{Kind: location.Point, Coordinates: g.Coordinates})
 	}
 	return shape, nil
 }
@@ -151,20 +165,13 @@ func (a *GeographicArea) geometry(c *checker, param string) location.Geometry {
 	}
 	g.Coordinates = a.Point.read(c, param+"/point")
 	if g.Kind.HasAltitude() {
-		g.Altitude = required(c, param+"/altitude", a.Altitude, -32767, 32767)
+		g.Altitude = required(c, param+"/altitude", a.Altitude, -maxAltitude, maxAltitude)
 	}
 	switch g.Kind {
 	case location.Circle:
 		g.Uncertainty = metres("/uncertainty", a.Uncertainty)
 	case location.Ellipse, location.Ellipsoid:
-		e := a.UncertaintyEllipse
-		if e == nil {
-			c.note(missing(param + "/uncertaintyEllipse"))
-			break
-		}
-		g.Uncertainty = metres("/uncertaintyEllipse/semiMajor", e.SemiMajor)
-		g.SemiMinor = metres("/uncertaintyEllipse/semiMinor", e.SemiMinor)
-		g.Orientation = whole("/uncertaintyEllipse/orientationMajor", e.OrientationMajor, 180)
+		a.UncertaintyEllipse.read(c, param+"/uncertaintyEllipse", &g)
 		g.Confidence = whole("/confidence", a.Confidence, 100)
 		if g.Kind == location.Ellipsoid {
 			g.AltitudeUncertainty = metres("/uncertaintyAltitude", a.UncertaintyAltitude)
@@ -180,6 +187,16 @@ func (a *GeographicArea) geometry(c *checker, param string) location.Geometry {
 	default:
 	}
 	return g
+}
+
+func (e *UncertaintyEllipse) read(c *checker, param string, g *location.Geometry) {
+	if e == nil {
+		c.note(missing(param))
+		return
+	}
+	g.Uncertainty = required(c, param+"/semiMajor", e.SemiMajor, 0, math.MaxFloat32)
+	g.SemiMinor = required(c, param+"/semiMinor", e.SemiMinor, 0, math.MaxFloat32)
+	g.Orientation = required(c, param+"/orientationMajor", e.OrientationMajor, 0, 180)
 }
 
 func readCorners(c *checker, param string, points []Coordinates) (corners []location.Coordinates) {

@@ -42,6 +42,14 @@ func newVelocity(velocity location.Velocity) *VelocityEstimate {
 	return v
 }
 
+// stated leaves out the vertical members that generated models write for "none".
+func (v *VelocityEstimate) stated() *VelocityEstimate {
+	if v == nil || v.VDirection != "" {
+		return v
+	}
+	return &VelocityEstimate{HSpeed: v.HSpeed, Bearing: v.Bearing, HUncertainty: v.HUncertainty}
+}
+
 // velocity rounds the speeds to whole km/h, and adds what that loses to their
 // uncertainties.
 func (v *VelocityEstimate) velocity() (location.Velocity, error) {
@@ -51,7 +59,7 @@ func (v *VelocityEstimate) velocity() (location.Velocity, error) {
 	}
 	var c checker
 	uncertainty := func(member string, value *float64, speed float64) int {
-		return int(math.Ceil(required(&c, param+member, value, 0, maxOctet) + math.Abs(speed-math.Round(speed))))
+		return min(int(math.Ceil(required(&c, param+member, value, 0, maxOctet)+math.Abs(speed-math.Round(speed)))), maxOctet)
 	}
 	speed := required(&c, param+"/hSpeed", v.HSpeed, 0, maxSpeed)
 	m := location.Motion{Speed: int(math.Round(speed)), Bearing: required(&c, param+"/bearing", v.Bearing, 0, 360) % 360}
