@@ -86,6 +86,8 @@ func (m *Module) offers(profiles []sbi.Profile) (offers []offer) {
 				ID: profile.ID, URL: root.URL, Shapes: withNamesakes(profile.LMF.ShapeSet()),
 				Priority: valueOf(root.Priority), Capacity: max(valueOf(cmp.Or(root.Capacity, new(uint16(100)))), 1), Load: min(valueOf(root.Load), 100),
 			}
+			lpp, nrppa := profile.UplinkCallbacks()
+			lmf.N1NotifyURL, lmf.N2NotifyURL = m.callback(lpp), m.callback(nrppa)
 			if err := lmf.validate(); err != nil {
 				m.badProfile(err)
 				continue
@@ -94,6 +96,15 @@ func (m *Module) offers(profiles []sbi.Profile) (offers []offer) {
 		}
 	}
 	return offers
+}
+
+// callback returns a URL from a profile, or nothing if it is malformed.
+func (m *Module) callback(url string) string {
+	if _, err := parseURL(url); err != nil && url != "" {
+		m.badProfile(err)
+		return ""
+	}
+	return url
 }
 
 func valueOf[T any](pointer *T) (value T) {
@@ -106,7 +117,7 @@ func valueOf[T any](pointer *T) (value T) {
 // discoveredURLs returns the callbacks of the instances that stand for a GMLC. Their
 // order does not depend on load or chance, so a call's reports go to one instance.
 func (m *Module) discoveredURLs(gmlc *GMLC, found nrf.Found) (urls []string) {
-	profiles := slices.SortedFunc(slices.Values(found.Profiles), func(a, b sbi.Profile) int {
+	profiles := slices.SortedFunc(slices.Values(slices.Concat(found.Profiles, found.Former)), func(a, b sbi.Profile) int {
 		return cmp.Or(cmp.Compare(valueOf(a.Priority), valueOf(b.Priority)), strings.Compare(a.ID, b.ID))
 	})
 	for _, profile := range profiles {
@@ -115,9 +126,7 @@ func (m *Module) discoveredURLs(gmlc *GMLC, found nrf.Found) (urls []string) {
 			continue
 		}
 		for _, url := range profile.LocationCallbacks() {
-			if _, err := parseURL(url); err != nil {
-				m.badProfile(err)
-			} else {
+			if m.callback(url) != "" {
 				urls = append(urls, url)
 			}
 		}
@@ -168,10 +177,12 @@ func (m *Module) nrfToken(ctx context.Context, request TokenRequest) string {
 }
 
 // doubt has the NRF asked again after a peer gave no answer, as it may have moved.
-func (m *Module) doubt(nfType string) {
-	if nfType == nfLMF {
+func (m *Module) doubt(ctx context.Context, nfType string) {
+	switch {
+	case errors.Is(context.Cause(ctx), context.Canceled): // the peer is not to blame
+	case nfType == nfLMF:
 		m.nrf.LMFs.Doubt()
-	} else {
+	default:
 		m.nrf.GMLCs.Doubt()
 	}
 }

@@ -263,3 +263,28 @@ func TestBadDiscoverySettingsAreNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestReportOutlastsAnNRFThatHasForgottenTheGMLC(t *testing.T) {
+	r := &registry{profiles: []string{gmlcProfile(gmlcID, "http://gmlc:80", "")}}
+	withNRF(t, r, func(l *lab) {
+		r.with(func() { r.profiles = nil })
+		letPass(time.Hour)
+		l.call(1)
+		l.report(location.EmergencyOrigination)
+	}, discoverGMLC)
+}
+
+func TestProfileSaysWhereUplinksGo(t *testing.T) {
+	asked := make(chan amf.LMF, 1)
+	r := &registry{profiles: []string{lmfProfile(lmfID, "lmf", `"defaultNotificationSubscriptions":[
+		{"notificationType":"N1_MESSAGES","n1MessageClass":"LCS","callbackUri":"http://lmf/lcs"},
+		{"notificationType":"N1_MESSAGES","n1MessageClass":"LPP","callbackUri":"http://lmf/lpp"},
+		{"notificationType":"N2_INFORMATION","n2InformationClass":"NRPPa","callbackUri":"http://lmf/nrppa"}],`)}}
+	withNRF(t, r, func(l *lab) {
+		l.locate(requestFor(1, location.ClientOperator), location.Success)
+		lmf := <-asked
+		equal(l, "callbacks", lmf.N1NotifyURL+" "+lmf.N2NotifyURL, "http://lmf/lpp http://lmf/nrppa")
+	}, func(c *amf.Config) {
+		c.SelectLMF = func(_ context.Context, q amf.LMFQuery) []amf.LMF { asked <- q.Candidates[0]; return nil }
+	})
+}

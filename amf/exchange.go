@@ -52,7 +52,7 @@ func (m *Module) exchange(ctx context.Context, to TokenRequest, body []byte, fol
 	for redirects := 0; ; redirects++ {
 		response, err := m.postWithToken(ctx, to, content{mediaType: sbi.ContentJSON, octets: body})
 		if err != nil {
-			m.doubt(to.NFType)
+			m.doubt(ctx, to.NFType)
 			return reply{}, err
 		}
 		if response.StatusCode != http.StatusTemporaryRedirect && response.StatusCode != http.StatusPermanentRedirect {

@@ -85,9 +85,10 @@ func overlap[Own any](served []Own, used []Slice, match func(Own, Slice) bool) b
 	})
 }
 
-// meets reports whether the LMF can give the quality that is asked for.
+// meets reports whether the LMF can give the quality that is asked for. Accuracies
+// are compared as codes, so an LMF that meets one narrowly is not passed over.
 func (l *LMF) meets(q *LMFQuery) bool {
-	return (!q.QoS.Horizontal.Set || l.Accuracy <= q.QoS.Horizontal.Value.Metres()) &&
+	return (!q.QoS.Horizontal.Set || location.HorizontalWithin(l.Accuracy) <= q.QoS.Horizontal.Value) &&
 		admits(l.ResponseTimes, cmp.Or(q.QoS.ResponseTime, location.DelayTolerant)) &&
 		(l.Shapes == 0 || q.Shapes == 0 || withNamesakes(l.Shapes)&q.Shapes != 0)
 }

@@ -72,8 +72,10 @@ type service struct {
 }
 
 type subscription struct {
-	Type string `json:"notificationType"`
-	URI  string `json:"callbackUri"`
+	Type    string `json:"notificationType"`
+	URI     string `json:"callbackUri"`
+	N1Class string `json:"n1MessageClass"`
+	N2Class string `json:"n2InformationClass"`
 }
 
 // Coverage is an LmfInfo or a GmlcInfo. A list that is absent means all.
@@ -158,15 +160,32 @@ func (s *service) root(host string, port uint16) string {
 	return strings.TrimSuffix(s.Scheme+"://"+authority+"/"+strings.Trim(s.Prefix, "/"), "/")
 }
 
-// LocationCallbacks returns where a GMLC takes EventNotify by default (TS 29.518 5.5.2.3).
-func (p *Profile) LocationCallbacks() (uris []string) {
+func (p *Profile) subscriptions() []subscription {
 	all := slices.Clone(p.Callbacks)
 	for _, s := range p.Services {
 		if registered(s.Status) {
 			all = append(all, s.Callbacks...)
 		}
 	}
-	for _, callback := range all {
+	return all
+}
+
+// UplinkCallbacks returns where an LMF takes LPP and NRPPa by default (TS 29.518 5.2.2.3).
+func (p *Profile) UplinkCallbacks() (lpp, nrppa string) {
+	for _, callback := range p.subscriptions() {
+		switch {
+		case callback.Type == "N1_MESSAGES" && callback.N1Class == "LPP":
+			lpp = cmp.Or(lpp, callback.URI)
+		case callback.Type == "N2_INFORMATION" && callback.N2Class == "NRPPa":
+			nrppa = cmp.Or(nrppa, callback.URI)
+		}
+	}
+	return lpp, nrppa
+}
+
+// LocationCallbacks returns where a GMLC takes EventNotify by default (TS 29.518 5.5.2.3).
+func (p *Profile) LocationCallbacks() (uris []string) {
+	for _, callback := range p.subscriptions() {
 		if callback.Type == "LOCATION_NOTIFICATION" {
 			uris = append(uris, callback.URI)
 		}
