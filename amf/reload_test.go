@@ -70,3 +70,19 @@ func TestRefusedReloadChangesNothing(t *testing.T) {
 		equal(l, "closed", errors.Is(l.reload(), amf.ErrClosed), true)
 	})
 }
+
+func TestReloadChangesWhoIsTrusted(t *testing.T) {
+	inLab(t, func(l *lab) {
+		trusted := mutualTLS()
+		l.addLMF(lcstest.LMFConfig{URL: "https://lmf:443", TLS: trusted})
+		for _, want := range []bool{false, true, false} {
+			equal(l, "reloading", l.reload(func(c *amf.Config) {
+				if c.TLS = mutualTLS(); want {
+					c.TLS = trusted
+				}
+			}), nil)
+			equal(l, "located", l.ask(requestFor(1, location.ClientOperator))().Result == location.Success, want)
+			letPass(time.Second)
+		}
+	}, func(c *amf.Config) { c.LMFs[0].URL = "https://lmf" })
+}
