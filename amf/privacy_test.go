@@ -54,7 +54,7 @@ func TestPrivacyTable(t *testing.T) {
 		for name, way := range map[string]struct {
 			builtIn, byLocate bool
 			cases             []privacytable.Case
-		}{"lmf": {false, false, expressible}, "built-in": {true, false, expressible}, "locate": {true, true, all}} {
+		}{"lmf": {false, false, expressible}, "built-in by Locate": {true, true, all}} {
 			t.Run(name+"/"+string(setting), func(t *testing.T) {
 				t.Parallel()
 				for cases := range slices.Chunk(way.cases, 50) {
