@@ -82,7 +82,7 @@ type Config struct {
 	SelectLMF func(context.Context, LMFQuery) []LMF
 	// SlicesOf may give a UE's allowed slices. Without them any LMF's slices will do.
 	SlicesOf func(context.Context, mmeadapter.UE) []Slice
-	// ResolveGMLC may give URLs for a configured GMLC, at each attempt to notify it.
+	// ResolveGMLC may give URLs for a configured GMLC, until one has taken the call.
 	// They are tried before its own.
 	ResolveGMLC func(ctx context.Context, gmlc string) []string
 	// ChooseGMLC may name a configured GMLC for an emergency call, from its first

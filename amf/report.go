@@ -51,7 +51,7 @@ func (n network) Report(ctx context.Context, entry *outbox.Entry) error {
 	for _, url := range urls {
 		final, err := n.notify(ctx, gmlc, url, body)
 		if final {
-			if n.config.ResolveGMLC != nil || !slices.Contains(gmlc.URLs, url) {
+			if n.config.ResolveGMLC != nil || gmlc.Discover {
 				entry.Instance = url // a later look-up may find another GMLC, which has not heard of the call
 			}
 			return outbox.Permanent(err)

@@ -268,6 +268,24 @@ func TestCallStaysWithTheGMLCThatHadItsOrigination(t *testing.T) {
 	}
 }
 
+func TestHandoverGoesToTheGMLCThatHadTheOrigination(t *testing.T) {
+	var moved atomic.Bool
+	inLab(t, func(l *lab) {
+		l.host.UE(1).StartEmergency()
+		l.report(location.EmergencyOrigination)
+		l.host.UE(1).HandOverEmergency(location.Node{Kind: location.NodeAMF, Name: otherAMFID})
+		l.report(location.EmergencyHandover)
+		equal(l, "reports to the other", len(l.spareGMLC.Reports()), 0)
+	}, func(c *amf.Config) {
+		c.ResolveGMLC = func(context.Context, string) []string {
+			if moved.Swap(true) {
+				return []string{"http://gmlc2:80"}
+			}
+			return nil
+		}
+	})
+}
+
 func TestReleaseLeavesAGMLCThatStaysAway(t *testing.T) {
 	inLab(t, func(l *lab) {
 		l.host.UE(1).StartEmergency()
