@@ -128,11 +128,12 @@ func (t *transaction) ask(lmf LMF, mayLeave bool) (fix location.Fix, outcome ops
 			return true
 		}).Stop()
 	}
-	var response reply
-	body, err := json.Marshal(t.input(s.correlation))
-	if err == nil {
-		to := TokenRequest{NFType: nfLMF, Name: lmf.ID, URL: lmf.locationURL()}
-		response, err = t.exchange(ctx, to, body, s.follow)
+	input := t.input(s.correlation)
+	response, err := t.determine(ctx, s, &input)
+	if err == nil && response.status == http.StatusBadRequest && input.Shapes != nil {
+		// Open5GS's LMF cannot read the list. The estimate is fitted to it here anyway.
+		input.Shapes = nil
+		response, err = t.determine(ctx, s, &input)
 	}
 	relayed = t.sessions.end(s)
 	t.heard = t.heard || err == nil || errors.Is(err, errRedirectRefused)
@@ -159,6 +160,15 @@ func (t *transaction) ask(lmf LMF, mayLeave bool) (fix location.Fix, outcome ops
 	}
 	t.engine.Counters.Positioning(s.peer, outcome, time.Since(started))
 	return fix, outcome, relayed
+}
+
+func (t *transaction) determine(ctx context.Context, s *session, input *sbi.InputData) (reply, error) {
+	body, err := json.Marshal(input)
+	if err != nil {
+		return reply{}, err
+	}
+	lmf := s.lmf.Load()
+	return t.exchange(ctx, TokenRequest{NFType: nfLMF, Name: lmf.ID, URL: lmf.locationURL()}, body, s.follow)
 }
 
 func (t *transaction) input(correlation string) sbi.InputData {

@@ -117,6 +117,10 @@ func (d *LocationData) fix(now time.Time, passOn bool) (location.Fix, error) {
 // ReadLocationData is Decode and Fix, for an answer that is to be passed on. A member
 // of the wrong type costs only itself, unless it says how old the estimate is.
 func ReadLocationData(body []byte, now time.Time) (location.Fix, error) {
+	if standard, found := fromOpen5GS(body); found {
+		fix, _ := ReadLocationData(standard, now)
+		return fix, missing("/locationEstimate")
+	}
 	var data LocationData
 	err := Decode(body, &data)
 	if err == nil {
