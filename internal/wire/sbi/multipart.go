@@ -93,5 +93,6 @@ func (r *Related) Encode() (contentType string, body []byte) {
 	for _, part := range r.Parts {
 		body = fmt.Appendf(body, "--%s\r\nContent-Type: %s\r\nContent-Id: %s\r\n\r\n%s\r\n", boundary, part.MediaType, part.ID, part.Data)
 	}
-	return fmt.Sprintf("%s; boundary=%s; type=%q", contentRelated, boundary, ContentJSON), fmt.Appendf(body, "--%s--\r\n", boundary)
+	// The slash is a quoted pair (RFC 9110 5.6.4), or free5GC would read the whole body as JSON.
+	return contentRelated + "; boundary=" + boundary + `; type="application\/json"`, fmt.Appendf(body, "--%s--\r\n", boundary)
 }
