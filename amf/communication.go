@@ -60,7 +60,7 @@ func foreignCallback() *sbi.ProblemDetails {
 }
 
 func unknownLMF() *sbi.ProblemDetails {
-	return problem(http.StatusForbidden, sbi.CauseUnspecified, "this LMF is not configured, and has not been asked for a position")
+	return problem(http.StatusForbidden, sbi.CauseUnspecified, "this AMF does not know the LMF")
 }
 
 // owns reports whether a URI from a request may be called as this LMF.
@@ -69,11 +69,16 @@ func (l *LMF) owns(uri string) bool {
 	return err == nil && slices.ContainsFunc([]string{l.URL, l.N1NotifyURL, l.N2NotifyURL}, func(own string) bool { return sameOrigin(own, uri) })
 }
 
-// knownLMF finds a configured LMF, or else one that has been asked for a position.
+// knownLMF finds an LMF that is configured, has been asked for a position, or is at the NRF.
 func (m *Module) knownLMF(matches func(LMF) bool) (LMF, bool) {
 	lmfs := slices.Concat(m.current().LMFs, m.sessions.lately())
 	if i := slices.IndexFunc(lmfs, matches); i >= 0 {
 		return lmfs[i], true
+	}
+	for _, discovered := range m.offers(m.nrf.LMFs.Get().Profiles) {
+		if matches(discovered.LMF) {
+			return discovered.LMF, true
+		}
 	}
 	return LMF{}, false
 }

@@ -6,7 +6,6 @@ import (
 	"io"
 
 	"github.com/mmelcs/mmelcs/amf"
-	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
@@ -15,9 +14,7 @@ import (
 type host struct {
 	module *amf.Module
 	ue     mmeadapter.UE
-	// toLMF stands for the AMF's client for N1MessageNotify and N2InfoNotify.
-	toLMF chan amf.Payload
-	out   io.Writer
+	out    io.Writer
 }
 
 func (h *host) LookUp(_ context.Context, query mmeadapter.Query) (mmeadapter.UE, error) {
@@ -43,27 +40,7 @@ func (h *host) SendNRPPa(_ context.Context, ue mmeadapter.Handle, routingID, pdu
 	return nil
 }
 
-func (h *host) NotifyLMF(ctx context.Context, _ amf.LMF, payload amf.Payload) error {
-	operation := "N1MessageNotify"
-	if payload.Protocol == amf.NRPPa {
-		operation = "N2InfoNotify"
-	}
-	fmt.Fprintf(h.out, "%s: %s\n", operation, payload.PDU)
-	select {
-	case h.toLMF <- payload:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
-// n1n2MessageTransfer is what the AMF's Namf_Communication server does with a
-// request of class LPP or NRPPa: it finds the UE that the path names, and hands
-// the payload on. An error is its reason to refuse the request.
-func (h *host) n1n2MessageTransfer(ctx context.Context, supi location.IMSI, correlationID string, protocol amf.Protocol, pdu []byte) error {
-	ue, err := h.LookUp(ctx, mmeadapter.Query{Identity: location.Identity{IMSI: supi}})
-	if err != nil {
-		return err
-	}
-	return h.module.Transfer(amf.Payload{Handle: ue.Handle, CorrelationID: correlationID, Protocol: protocol, PDU: pdu})
+// NotifyLMF leaves the notification to the module, which has the LMF's subscriptions.
+func (h *host) NotifyLMF(ctx context.Context, lmf amf.LMF, payload amf.Payload) error {
+	return h.module.NotifyLMF(ctx, lmf, payload)
 }

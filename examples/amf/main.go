@@ -22,6 +22,8 @@ import (
 	"github.com/mmelcs/mmelcs/mmeadapter"
 )
 
+const lmfID = "5f1c9a40-2b6e-4d73-8e05-c47a19d2b6f8"
+
 func main() {
 	if err := run(os.Stdout); err != nil {
 		log.Fatal(err)
@@ -31,7 +33,7 @@ func main() {
 func run(out io.Writer) (err error) {
 	ctx, cancel := context.WithTimeout(context.Background(), 20*time.Second)
 	defer cancel()
-	h := &host{ue: lcstest.NewSubscriber(1).UE, toLMF: make(chan amf.Payload), out: out}
+	h := &host{ue: lcstest.NewSubscriber(1).UE, out: out}
 	h.ue.Cell, h.ue.SupportsNotification = lcstest.LabNRCell(), false
 
 	bearer := "Bearer " + rand.Text()
@@ -50,48 +52,46 @@ func run(out io.Writer) (err error) {
 		return err
 	}
 	defer listener.Close()
+	apiRoot := "http://" + listener.Addr().String()
+	peer, err := newPeer(apiRoot, out)
+	if err != nil {
+		return err
+	}
+	defer peer.close()
 
 	h.module, err = amf.New(amf.Config{
 		ID:    "0b3e6c52-7d1a-4f08-9c64-5a2e8d17f3b9",
 		GMLCs: []amf.GMLC{{Name: "psap", URLs: []string{gmlc.URL()}}},
-		LMFs:  []amf.LMF{{ID: "5f1c9a40-2b6e-4d73-8e05-c47a19d2b6f8", URL: lmf.URL()}},
+		LMFs:  []amf.LMF{{ID: lmfID, URL: lmf.URL(), N1NotifyURL: peer.url + "/N1MessageNotify", N2NotifyURL: peer.url + "/N2InfoNotify"}},
 		// The GMLC hears of a call within 2 s, however long its fix takes.
 		Emergency: amf.Emergency{ReportWithin: 2 * time.Second},
 		// A real AMF checks the NRF's signature on the token, or r.TLS.
-		Authorize: func(r *http.Request) (string, error) {
-			if subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte(bearer)) != 1 {
-				return "", errors.New("unknown token")
-			}
-			return "psap", nil
-		},
+		Authorize:    func(r *http.Request) (string, error) { return "psap", check(r, bearer) },
+		AuthorizeLMF: func(r *http.Request, _ string) (string, error) { return lmfID, check(r, peer.bearer) },
 	}, h)
 	if err != nil {
 		return err
 	}
-	mux := http.NewServeMux()
-	mux.Handle("/namf-loc/", h.module)
-	server := &http.Server{Handler: mux, Protocols: new(http.Protocols), ReadHeaderTimeout: 10 * time.Second}
-	server.Protocols.SetUnencryptedHTTP2(true)
-	go func() { _ = server.Serve(listener) }()
+	own := http.NewServeMux() // the AMF's other services, and the rest of these two
+	server := serve(listener, h.module.Handler(own))
 	defer func() { err = errors.Join(err, h.module.Close(ctx), server.Close()) }()
 
-	lmf.SetPlan(lcstest.LMFPlan{During: h.measure})
-	return call(ctx, h, gmlc, "http://"+listener.Addr().String())
+	lmf.SetPlan(lcstest.LMFPlan{During: peer.measure})
+	return call(ctx, h, gmlc, apiRoot)
 }
 
-// measure is the LMF's part: one exchange with the UE, and one with its gNB.
-func (h *host) measure(ctx context.Context, request lcstest.LMFRequest) {
-	for _, step := range []amf.Payload{{Protocol: amf.LPP, PDU: []byte("LPP request")}, {Protocol: amf.NRPPa, PDU: []byte("NRPPa request")}} {
-		if err := h.n1n2MessageTransfer(ctx, request.UE.IMSI, request.CorrelationID, step.Protocol, step.PDU); err != nil {
-			fmt.Fprintln(h.out, "N1N2MessageTransfer refused:", err)
-			return
-		}
-		select {
-		case <-h.toLMF:
-		case <-ctx.Done():
-			return
-		}
+func check(r *http.Request, bearer string) error {
+	if subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte(bearer)) != 1 {
+		return errors.New("unknown token")
 	}
+	return nil
+}
+
+func serve(listener net.Listener, handler http.Handler) *http.Server {
+	server := &http.Server{Handler: handler, Protocols: new(http.Protocols), ReadHeaderTimeout: 10 * time.Second}
+	server.Protocols.SetUnencryptedHTTP2(true)
+	go func() { _ = server.Serve(listener) }()
+	return server
 }
 
 // call runs an emergency call, during which the GMLC asks for a new position.
