@@ -15,7 +15,7 @@ const (
 	// subscriptionPrefix tells the module's subscriptions from the AMF's own.
 	subscriptionPrefix = "mmelcs-"
 	maxPerSubscriber   = 16
-	maxUEContextID     = 300
+	maxUEContextID     = 512
 )
 
 // subscriber is an LMF's id in lower case, and a ueContextId or "". A handle would
