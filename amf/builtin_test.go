@@ -166,3 +166,13 @@ func TestOriginationKeepsToReportWithin(t *testing.T) {
 		equal(l, "the wait with no table", time.Since(start), 3*time.Second)
 	}, func(c *amf.Config) { c.Emergency.ReportWithin = 3 * time.Second })
 }
+
+func TestBuiltInServerOverridesNoDenial(t *testing.T) {
+	inLab(t, func(l *lab) {
+		ue := l.onNR(100, true)
+		l.lmf.SetPlan(lcstest.LMFPlan{Status: 403, Cause: "POSITIONING_DENIED"})
+		l.locate(requestFor(100, location.ClientValueAdded), location.Denied)
+		equal(l, "LPP messages", len(ue.Received().LPP), 0)
+		l.wantAt(l.locate(requestFor(100, location.ClientEmergency), location.Success).Fix, nrLatitude+0.001)
+	}, withCells)
+}
