@@ -25,7 +25,7 @@ const (
 // Position implements engine.Network. The built-in server comes after the E-SMLCs that
 // may still answer, but before a silent one if it has the cell.
 func (s *esmlcSide) Position(ue *engine.UE, start fsm.StartPositioning) (engine.Transaction, fsm.PositioningOutcome) {
-	if err := start.UE.Cell.Validate(); err != nil || start.UE.Cell.NR {
+	if err := start.UE.Cell.Validate(); err != nil || !start.UE.Cell.IsEUTRA() {
 		s.engine.Fault("bad-cell", "").Msg("the host gave no valid E-UTRA cell for a UE, so it cannot be positioned")
 		return nil, fsm.NoCell
 	}

@@ -2,16 +2,18 @@ package location
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
 )
 
 // Cell identifies an E-UTRA cell (an ECGI) or an NR cell (an NCGI). Its text
-// form is "001-01/0x0019B01", with "/nr" after an NR cell.
+// form is "001-01/0x0019B01", with "/nr" after an NR cell. With a Kind it is a cell of
+// GERAN or UTRAN, whose text has the LAC first: "001-01/7/4660/geran" or "001-01/7/1/utran".
 type Cell struct {
 	PLMN PLMN
-	ID   uint64 // 28 bits, or 36 for NR
+	ID   uint64 // 28 bits, or 36 for NR. With a Kind it is the CI or the SAC, of 16 bits.
 	NR   bool
+	Kind CellKind
+	LAC  uint16 // the location area code, only with a Kind
 }
 
 // IsZero reports whether the cell is unknown.
@@ -19,6 +21,9 @@ func (c Cell) IsZero() bool { return c == Cell{} }
 
 // Validate reports a malformed PLMN or an identity that is too wide.
 func (c Cell) Validate() error {
+	if err := c.validateKind(); err != nil {
+		return err
+	}
 	if bits := 4 * c.hexDigits(); c.ID>>bits != 0 {
 		return fmt.Errorf("cell identity %#x is wider than %d bits", c.ID, bits)
 	}
@@ -26,6 +31,9 @@ func (c Cell) Validate() error {
 }
 
 func (c Cell) hexDigits() int {
+	if c.IsCS() {
+		return 4
+	}
 	if c.NR {
 		return 9
 	}
@@ -35,6 +43,9 @@ func (c Cell) hexDigits() int {
 func (c Cell) String() string {
 	if c.IsZero() {
 		return ""
+	}
+	if c.Kind == GERANCell || c.Kind == UTRANCell {
+		return fmt.Sprintf("%s/%d/%d%s", c.PLMN, c.LAC, c.ID, cellSuffixes[c.Kind])
 	}
 	text := fmt.Sprintf("%s/0x%0*X", c.PLMN, c.hexDigits(), c.ID)
 	if c.NR {
@@ -49,10 +60,12 @@ func (c Cell) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
 // UnmarshalText reads the text form. An identity without "0x" is decimal,
 // whatever zeros lead it.
 func (c *Cell) UnmarshalText(text []byte) error {
-	var parsed Cell
-	if len(text) > 0 {
+	parsed, err := parseCSCell(strings.ToLower(string(text)))
+	if err != nil {
+		return fmt.Errorf("cell %q is not like 001-01/7/4660/geran: %w", text, err)
+	}
+	if len(text) > 0 && !parsed.IsCS() {
 		var rest string
-		var err error
 		rest, parsed.NR = strings.CutSuffix(strings.ToLower(string(text)), "/nr")
 		if parsed.PLMN, parsed.ID, err = parseInPLMN(rest, 4*parsed.hexDigits()); err != nil {
 			return fmt.Errorf("cell %q is not like 001-01/0x0019B01: %w", text, err)
@@ -111,14 +124,8 @@ func parseInPLMN(text string, bits int) (plmn PLMN, number uint64, err error) {
 	if err := plmn.UnmarshalText([]byte(network)); err != nil {
 		return PLMN{}, 0, err
 	}
-	base := 10
-	if hex, isHex := strings.CutPrefix(digits, "0x"); isHex {
-		digits, base = hex, 16
-	}
-	if number, err = strconv.ParseUint(digits, base, bits); err != nil {
-		return PLMN{}, 0, fmt.Errorf("%q is not a number of at most %d bits", digits, bits)
-	}
-	return plmn, number, nil
+	number, err = parseNumber(digits, bits)
+	return plmn, number, err
 }
 
 // ENB is a Global eNB ID (TS 36.413 9.2.1.37).

@@ -35,12 +35,15 @@ type Fix struct {
 	Time time.Time `json:",omitzero"`
 	// Exact is set in 5GS, and then goes before the members above.
 	Exact *Exact `json:",omitzero"`
+	// CS takes the place of PositioningData in the circuit-switched domain.
+	CS *CSMethods `json:",omitzero"`
 }
 
 // IsZero reports whether the fix holds nothing at all.
 func (f Fix) IsZero() bool {
 	return f.Shape.IsZero() && f.Velocity.IsZero() && f.Accuracy == FulfilmentUnknown && len(f.PositioningData) == 0 &&
-		f.Cell.IsZero() && !f.CellPortion.Set && f.CivicAddress == "" && f.Pressure == 0 && f.Time.IsZero() && f.Exact == nil
+		f.Cell.IsZero() && !f.CellPortion.Set && f.CivicAddress == "" && f.Pressure == 0 && f.Time.IsZero() && f.Exact == nil &&
+		f.CS == nil
 }
 
 // AgeMinutes returns the age of the estimate at now in whole minutes, absent if

@@ -39,6 +39,8 @@ type Record struct {
 	Reason string `json:",omitzero"`
 	Step   Step   `json:",omitzero"`
 	Peer   string `json:",omitzero"`
+	// Keys are those that a circuit-switched emergency call ended with.
+	Keys RoutingKeys `json:",omitzero"`
 	// Located says that an estimate was given out.
 	Located bool
 	// Settled is when the result was known. It is before Ended only for an

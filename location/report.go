@@ -52,6 +52,11 @@ type Report struct {
 	// with TerminatedForRestart.
 	Node Node `json:",omitzero"`
 
+	// Keys are those of a circuit-switched emergency call. KeysWanted, in its origination,
+	// asks the GMLC to assign one in its answer (TS 23.271 9.1.5A, step 6).
+	Keys       RoutingKeys `json:",omitzero"`
+	KeysWanted bool        `json:",omitzero"`
+
 	// Client is the third party that a UE sends its position to.
 	Client    Client `json:",omitzero"`
 	Pseudonym bool   `json:",omitzero"`

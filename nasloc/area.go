@@ -79,7 +79,7 @@ func (w *writer) area(a location.Area) {
 	switch {
 	case a.TAI.IsZero() == a.Cell.IsZero():
 		w.fail("Areas", errors.New("an area needs exactly one of TAI and Cell"))
-	case a.Cell.NR || a.Cell.ID > maxCellID:
+	case !a.Cell.IsEUTRA() || a.Cell.ID > maxCellID:
 		w.fail("Areas.Cell", errors.New("is not an E-UTRA cell"))
 	case a.Cell.IsZero():
 		w.checkRange("Areas.TAI.TAC", a.TAI.TAC, 0, math.MaxUint16)

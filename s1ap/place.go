@@ -31,6 +31,9 @@ func (c *cell) encode(w *per.Writer) error {
 	if c.NR {
 		return errors.New("an NR cell has no E-UTRAN identity")
 	}
+	if c.Kind != 0 {
+		return errors.New("a cell of GERAN or UTRAN has no E-UTRAN identity")
+	}
 	if c.ID>>cellIDBits != 0 {
 		return fmt.Errorf("cell-ID: %#x does not fit in 28 bits", c.ID)
 	}

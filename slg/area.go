@@ -35,6 +35,9 @@ func packCell(cell location.Cell, layout cellLayout) ([]byte, error) {
 	if cell.NR {
 		return nil, errors.New("SLg cannot carry an NR cell")
 	}
+	if cell.IsCS() {
+		return nil, errors.New("a cell of GERAN or UTRAN has no ECGI")
+	}
 	if err := cell.Validate(); err != nil {
 		return nil, err
 	}

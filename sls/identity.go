@@ -122,6 +122,9 @@ func writeCell(w *per.Writer, cell location.Cell) {
 	if cell.NR {
 		w.Fail("cell-ID", errors.New("an NR cell has no E-CGI"))
 	}
+	if cell.IsCS() {
+		w.Fail("cell-ID", errors.New("a cell of GERAN or UTRAN has no E-CGI"))
+	}
 	writePreamble(w)
 	writePLMN(w, cell.PLMN)
 	writeBitString(w, "cell-ID", cell.ID, cellBits)

@@ -68,7 +68,7 @@ func (w *writer) ecidReport(m *Message) {
 }
 
 func (w *writer) measuredCell(m *Message) {
-	named := !m.Cell.NR && m.Cell.Validate() == nil && !m.Cell.IsZero()
+	named := m.Cell.IsEUTRA() && m.Cell.Validate() == nil && !m.Cell.IsZero()
 	w.sequence(named, false, false, false, m.RxTx.Set)
 	w.Bits(0, 9) // A Message has no physical cell id, and no frequency.
 	if named {

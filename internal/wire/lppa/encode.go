@@ -89,7 +89,7 @@ func (m *Message) writeCause(w *per.Writer) {
 
 func (m *Message) writeResult(w *per.Writer) {
 	plmn, err := m.Cell.PLMN.Octets(location.RadioLayout)
-	if err != nil || m.Cell.NR || m.Cell.Validate() != nil {
+	if err != nil || !m.Cell.IsEUTRA() || m.Cell.Validate() != nil {
 		w.Fail("servingCell-ID", fmt.Errorf("%s is no cell of E-UTRAN", m.Cell))
 		return
 	}

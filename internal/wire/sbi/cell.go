@@ -39,10 +39,10 @@ type Cells struct {
 	NCGI *NCGI `json:"ncgi,omitzero"`
 }
 
-// NewCells sets one member, or none for a cell that is unknown or malformed.
+// NewCells sets one member, or none for a cell that is unknown, malformed or circuit-switched.
 func NewCells(cell location.Cell) Cells {
 	switch {
-	case cell.IsZero() || cell.Validate() != nil:
+	case cell.IsZero() || cell.IsCS() || cell.Validate() != nil:
 		return Cells{}
 	case cell.NR:
 		return Cells{NCGI: &NCGI{PLMN: PLMNID(cell.PLMN), Cell: fmt.Sprintf("%09X", cell.ID)}}
