@@ -21,7 +21,7 @@ const (
 func (m *Machine) atHand(stored *location.Fix) *location.Fix {
 	var own *location.Fix
 	if c := m.call; c != nil && c.latest != nil {
-		if own = c.latest; c.latestIn == m.ue.Cell.ID && m.now.Sub(own.Time) <= stillNear {
+		if own = c.latest; c.latestIn == m.cellNumber() && m.now.Sub(own.Time) <= stillNear {
 			return own
 		}
 	}
@@ -34,6 +34,13 @@ func (m *Machine) atHand(stored *location.Fix) *location.Fix {
 		return stored
 	}
 	return nil
+}
+
+// cellNumber tells the UE's cell from the others of its network. A CI is unique only
+// within its location area.
+func (m *Machine) cellNumber() uint64 {
+	cell := &m.ue.Cell
+	return uint64(cell.Kind)<<56 | uint64(cell.LAC)<<40 | cell.ID
 }
 
 // presentEstimate returns what the built-in server can say without waiting, or nil.

@@ -26,13 +26,15 @@ func (m *Machine) callFor(ue *mmeadapter.UE) *emergency {
 	return m.call
 }
 
-func (m *Machine) emergencyStarted(event mmeadapter.EmergencyStarted, lastKnown *location.Fix) {
+func (m *Machine) emergencyStarted(event mmeadapter.EmergencyStarted, lastKnown *location.Fix, setup *Setup) {
 	start := signal{trigger: triggered, fix: lastKnown}
 	if m.config.Emergency.OnBearer && !event.Bearer {
 		start.trigger = sessionUp
 	}
+	call := m.callFor(&event.UE)
+	call.takeSetup(m, setup, true)
 	// A resumed call's event follows Resumed, which has done the work.
-	if !m.fire(m.callFor(&event.UE), start) && !event.Resumed {
+	if !m.fire(call, start) && !event.Resumed {
 		m.emit(Ignored{"repeated-emergency"})
 	}
 }
@@ -48,8 +50,10 @@ func (m *Machine) emergencyEnded(event mmeadapter.EmergencyEnded) {
 	m.send(signal{to: m.call, trigger: hungUp})
 }
 
-func (m *Machine) emergencyArrived(event mmeadapter.EmergencyArrived) {
-	if !m.fire(m.callFor(&event.UE), signal{trigger: arrived, handover: &Handover{UE: event.UE, Arrived: true, Peer: event.Source}}) {
+func (m *Machine) emergencyArrived(event mmeadapter.EmergencyArrived, setup *Setup) {
+	call := m.callFor(&event.UE)
+	call.takeSetup(m, setup, false)
+	if !m.fire(call, signal{trigger: arrived, handover: &Handover{UE: event.UE, Arrived: true, Peer: event.Source}}) {
 		m.emit(Ignored{"repeated-emergency"})
 	}
 }

@@ -21,6 +21,7 @@ func (e *Emergency) reportsHandover(h Handover) bool {
 // estimate (9.4.5.4.2, step 10; 9.4.5.4.4).
 func (c *emergency) reportArrival(m *Machine, s signal) {
 	c.started, c.cameByHandover = m.now, true
+	c.proceed(m)
 	first := c.report(m, location.EmergencyHandover)
 	first.Report.Node = m.config.Self
 	c.route(m, &first)
@@ -37,6 +38,7 @@ func (c *emergency) awaitSalvage(m *Machine, s signal) {
 	if m.config.Emergency.reportsHandover(*s.handover) {
 		c.reportsTarget, c.target = true, s.handover.Peer
 	}
+	c.proceed(m)
 	m.withdrawOrder(c)
 	c.keep(m) // or a restart would release a call that goes on elsewhere
 }

@@ -27,6 +27,9 @@ type Report struct {
 	Report location.Report
 	// Receipt, if it is not zero, asks for ReportSettled.
 	Receipt ReportID
+	// HeldUntil comes with Report.KeysWanted. A copy that is sent later must not ask,
+	// since the call has then gone with the keys that it had.
+	HeldUntil time.Time
 }
 
 // CancelReport withdraws a report that asked for a receipt.

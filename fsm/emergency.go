@@ -15,7 +15,8 @@ import (
 // steps 2 to 4. The front end selects the server, and unlike step 2 selects another if
 // that one is lost. The front end also adds this node's address to each report, which
 // internal/report/outbox repeats until it is acknowledged (steps 6 and 10).
-// continuity.go has the actions of a handover.
+// continuity.go has the actions of a handover. An MSC runs the same rows (9.1.5), and
+// routing.go has those of a call whose set-up it holds (9.1.5A).
 var emergencyTable = newTable("emergency", "TS 23.271 9.1.17", []row[ec]{
 	// state, event, condition, action, next state, step
 	{from{begun}, on{sessionUp}, nil, nil, awaitingBearer, "1"},
@@ -28,6 +29,7 @@ var emergencyTable = newTable("emergency", "TS 23.271 9.1.17", []row[ec]{
 	{inCall, on{hungUp}, nil, ec.reportRelease, ended, "8, 9"},
 	{inCall, on{interrupted}, nil, ec.leaveToRestart, ended, "on closing, 5 if still owed"},
 	{from{awaitingBearer, awaitingFix, awaitingLateFix, awaitingEnd}, on{fixMade}, nil, ec.noteFix, same, "9.1.4.1"},
+	{from{awaitingLateFix, awaitingEnd, awaitingAbort}, on{keysSettled}, nil, ec.takeKeys, same, "9.1.5A steps 7, 8"},
 
 	{from{begun, awaitingBearer}, on{resumed}, nil, nil, awaitingEnd, "after a restart"},
 	{from{begun, awaitingBearer}, on{arrived}, nil, ec.reportArrival, awaitingEnd, "9.4.5.4.2 step 10"},
@@ -57,6 +59,7 @@ const (
 
 type emergency struct {
 	part
+	routing
 	// caller and gmlc are fixed by the first report, and the last repeats them.
 	caller   location.Identity
 	gmlc     string
@@ -71,7 +74,7 @@ type emergency struct {
 	// initial and latest are the first and the newest fix of the call, and earlier is
 	// the UE's last one before it.
 	initial, latest, earlier *location.Fix
-	// latestIn is the ID of the UE's cell when latest was made.
+	// latestIn is the cellNumber of the UE's cell when latest was made.
 	latestIn uint64
 	// target is where the call was handed over to, if this side reports that.
 	reportsTarget    bool
@@ -90,7 +93,11 @@ func (c *emergency) orderFix(m *Machine, s signal) {
 		c.timer = m.startTimer(c, m.timeouts().DelayTolerant) // or it could wait out two positionings
 	}
 	c.keep(m)
-	m.position(c, Order{Client: location.ClientEmergency, HighPriority: true, QoS: cmp.Or(m.config.Emergency.QoS, defaultEmergencyQoS)})
+	qos := cmp.Or(m.config.Emergency.QoS, defaultEmergencyQoS)
+	if c.wantsKeys(m) {
+		qos = routingQoS
+	}
+	m.position(c, Order{Client: location.ClientEmergency, HighPriority: true, QoS: qos})
 }
 
 // callerUnknown holds until the look-up has named a caller who was announced by
@@ -103,7 +110,7 @@ func (c *emergency) callerUnknown(m *Machine, _ signal) bool {
 func (c *emergency) markOverdue(*Machine, signal) { c.overdue = true }
 
 func (c *emergency) noteFix(m *Machine, s signal) {
-	if c.latest, c.latestIn = s.fix, m.ue.Cell.ID; c.initial == nil {
+	if c.latest, c.latestIn = s.fix, m.cellNumber(); c.initial == nil {
 		if c.initial = s.fix; c.state == awaitingEnd {
 			c.keep(m)
 		}
@@ -114,19 +121,23 @@ func (c *emergency) noteFix(m *Machine, s signal) {
 func (c *emergency) reportOrigination(m *Machine, s signal) {
 	c.originate(m, s)
 	c.keep(m)
+	c.proceedUnlessAsking(m)
 }
 
 func (c *emergency) reportOriginationEarly(m *Machine, s signal) {
-	c.reportOrigination(m, s)
+	c.originate(m, s)
+	c.keep(m)
 	c.owesFix = true
 }
 
 func (c *emergency) reportLateFix(m *Machine, s signal) {
 	c.catchUp(m, s)
 	c.keep(m)
+	c.proceedUnlessAsking(m)
 }
 
 func (c *emergency) reportRelease(m *Machine, s signal) {
+	c.proceed(m)
 	c.catchUp(m, s)
 	m.emit(c.report(m, location.EmergencyRelease))
 	c.unkeep(m)
@@ -135,12 +146,14 @@ func (c *emergency) reportRelease(m *Machine, s signal) {
 
 // leaveToRestart reports no release: the node is closing, but the call goes on.
 func (c *emergency) leaveToRestart(m *Machine, s signal) {
+	c.proceed(m)
 	c.catchUp(m, s)
 	c.keep(m)
 	c.finish(m)
 }
 
 func (c *emergency) forget(m *Machine, _ signal) {
+	c.proceed(m)
 	m.call = nil
 	m.dismiss(c)
 }
@@ -149,7 +162,7 @@ func (c *emergency) forget(m *Machine, _ signal) {
 // early one could not wait for.
 func (c *emergency) catchUp(m *Machine, s signal) {
 	if fix := s.estimate(); fix != nil {
-		c.latest, c.latestIn = fix, m.ue.Cell.ID
+		c.latest, c.latestIn = fix, m.cellNumber()
 	}
 	switch {
 	case !c.reported:
@@ -159,6 +172,7 @@ func (c *emergency) catchUp(m *Machine, s signal) {
 		if m.config.Emergency.ReportLateFix {
 			update := c.report(m, location.EmergencyOrigination)
 			update.Report.Fix = *c.latest
+			c.askForKeys(m, &update)
 			m.emit(update)
 		}
 	}
@@ -171,6 +185,9 @@ func (c *emergency) originate(m *Machine, s signal) {
 	first := c.report(m, location.EmergencyOrigination)
 	// The cell chooses the GMLC, so one that the UE has just left beats none.
 	first.Report.Cell, first.Report.Fix.PositioningData = m.ue.Cell, s.methods()
+	if s.fix != nil {
+		first.Report.Fix.CS = s.fix.CS
+	}
 	if c.told = c.latest; m.config.Emergency.ReportWithin > 0 || m.config.CellEstimate != nil {
 		c.told = m.atHand(c.earlier)
 	}
@@ -178,6 +195,7 @@ func (c *emergency) originate(m *Machine, s signal) {
 		first.Report.Fix, c.located = *c.told, true
 	}
 	c.route(m, &first)
+	c.askForKeys(m, &first)
 	m.emit(first)
 }
 
@@ -188,7 +206,7 @@ func (c *emergency) route(m *Machine, first *Report) {
 }
 
 func (c *emergency) report(m *Machine, event location.ReportEvent) Report {
-	report := location.Report{Event: event, UE: c.caller, TAI: m.ue.TAI}
+	report := location.Report{Event: event, UE: c.caller, TAI: m.ue.TAI, Keys: c.setup.Keys}
 	if !m.cellLeft {
 		report.Cell = m.ue.Cell
 	}
@@ -199,7 +217,7 @@ func (c *emergency) finish(m *Machine) {
 	m.call = nil
 	record := location.Record{
 		Procedure: location.EmergencyCall, UE: c.caller, Client: location.Client{Type: location.ClientEmergency},
-		GMLC: c.gmlc, Result: location.Success, Located: c.located, Started: c.started, Settled: c.settled,
+		GMLC: c.gmlc, Result: location.Success, Located: c.located, Started: c.started, Settled: c.settled, Keys: c.setup.Keys,
 	}
 	if !c.located && !c.cameByHandover {
 		record.Result = callNotLocated.result

@@ -36,6 +36,8 @@ type FromHost struct {
 	Event mmeadapter.Event
 	// LastKnown is as in Requested. Only the start of an emergency call needs it.
 	LastKnown *location.Fix
+	// Setup may come with the start or the arrival of a circuit-switched emergency call.
+	Setup *Setup
 }
 
 // Requested is a GMLC's request. It gets exactly one Answer.
@@ -201,6 +203,8 @@ type SessionReleased struct{ Transaction uint8 }
 type ReportSettled struct {
 	ID           ReportID
 	Acknowledged bool
+	// Keys are those that the GMLC has assigned, if the report asked for one.
+	Keys location.RoutingKeys
 }
 
 // TimerExpired ends a StartTimer.

@@ -53,9 +53,9 @@ func (e FromHost) apply(m *Machine) {
 	case mmeadapter.Gone:
 		m.gone(event)
 	case mmeadapter.EmergencyStarted:
-		m.emergencyStarted(event, e.LastKnown)
+		m.emergencyStarted(event, e.LastKnown, e.Setup)
 	case mmeadapter.EmergencyArrived:
-		m.emergencyArrived(event)
+		m.emergencyArrived(event, e.Setup)
 	case mmeadapter.EmergencyEnded:
 		m.emergencyEnded(event)
 	case mmeadapter.EmergencyHandedOver:

@@ -101,6 +101,7 @@ type signal struct {
 	server   PositioningOutcome
 	user     DialogueOutcome
 	handover *Handover
+	keys     *location.RoutingKeys
 }
 
 // estimate returns the fix, if it has one.

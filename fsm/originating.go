@@ -217,6 +217,9 @@ func (o *originating) reportAndWait(m *Machine, s signal) {
 }
 
 func (e ReportSettled) apply(m *Machine) {
+	if c := m.call; c != nil && c.receipt == e.ID && m.fire(c, signal{trigger: keysSettled, keys: &e.Keys}) {
+		return
+	}
 	for _, p := range m.procedures {
 		if o, ok := p.(*originating); ok && o.state == awaitingReceipt && o.receipt == e.ID {
 			if e.Acknowledged {

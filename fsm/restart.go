@@ -22,6 +22,8 @@ type Call struct {
 	// if this side is to report where to.
 	HandedOver bool           `json:",omitzero"`
 	Target     *location.Node `json:",omitzero"`
+	// Keys are the host's, or those that the GMLC has assigned.
+	Keys location.RoutingKeys `json:",omitzero"`
 }
 
 // KeepCall stores the UE's call, in one step with the reports of the same event.
@@ -82,7 +84,7 @@ func (c *emergency) keep(m *Machine) {
 	}
 	kept := Call{
 		Caller: c.caller, Cell: m.ue.Cell, TAI: m.ue.TAI, Started: c.started, Reported: c.reported, GMLC: c.gmlc, Initial: c.initial,
-		HandedOver: c.state == awaitingAbort,
+		HandedOver: c.state == awaitingAbort, Keys: c.setup.Keys,
 	}
 	if c.reportsTarget {
 		kept.Target = new(c.target)
@@ -99,7 +101,7 @@ func (*emergency) unkeep(m *Machine) {
 func (c *emergency) restore(kept *Call) {
 	c.caller, c.started, c.settled = kept.Caller, kept.Started, kept.Started
 	c.reported, c.gmlc, c.initial, c.located = kept.Reported, kept.GMLC, kept.Initial, kept.Initial != nil
-	c.latest = kept.Initial
+	c.latest, c.setup.Keys = kept.Initial, kept.Keys
 	if kept.Target != nil {
 		c.reportsTarget, c.target = true, *kept.Target
 	}
@@ -111,7 +113,7 @@ func (e Resumed) apply(m *Machine) {
 		return
 	}
 	if !e.Call.Reported {
-		m.emergencyStarted(mmeadapter.EmergencyStarted{UE: e.UE, Bearer: true}, nil)
+		m.emergencyStarted(mmeadapter.EmergencyStarted{UE: e.UE, Bearer: true}, nil, &Setup{Keys: e.Call.Keys})
 		return
 	}
 	if call := m.callFor(&e.UE); m.raise(call, resumed) {

@@ -128,7 +128,7 @@ func (t *terminating) answerWithLastKnown(m *Machine, s signal) {
 	if answer.Result != location.Success {
 		answer.Fix.PositioningData = s.methods()
 		if s.fix != nil {
-			answer.Fix.Exact = s.fix.Exact // which has the server's cause
+			answer.Fix.Exact, answer.Fix.CS = s.fix.Exact, s.fix.CS // Exact has the server's cause
 		}
 	}
 	t.finish(m, answer)

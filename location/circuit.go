@@ -108,7 +108,8 @@ func (k RoutingKeys) Validate() error {
 
 // Routing is what an emergency call that was held goes on with (TS 23.271 9.1.5A, step 8).
 type Routing struct {
-	// Keys are the host's own, but for one that the GMLC has Assigned in its place.
+	// Keys are the host's own, unless the GMLC has Assigned one. Its NA-ESRK then goes with
+	// the host's NA-ESRD, and its NA-ESRD goes alone.
 	Keys     RoutingKeys `json:",omitzero"`
 	Assigned bool        `json:",omitzero"`
 	// Fix has no estimate if positioning failed, or had not ended.

@@ -12,7 +12,7 @@ import (
 
 // postCall takes an EmergencyStarted or an EmergencyArrived, and its snapshot. It
 // indexes the caller at once, so that the very next request finds them.
-func (e *Engine) postCall(snapshot mmeadapter.UE, event mmeadapter.Event) {
+func (e *Engine) postCall(snapshot mmeadapter.UE, event mmeadapter.Event, setup *fsm.Setup) {
 	snapshot.APNs = slices.Clone(snapshot.APNs)
 	started, starts := event.(mmeadapter.EmergencyStarted)
 	if starts {
@@ -22,6 +22,7 @@ func (e *Engine) postCall(snapshot mmeadapter.UE, event mmeadapter.Event) {
 	defer e.mu.Unlock()
 	ue := e.obtain(snapshot.Handle)
 	if ue == nil {
+		e.holds.end(snapshot.Handle, 0, nil)
 		e.Count("event-after-close", "")
 		return
 	}
@@ -30,15 +31,15 @@ func (e *Engine) postCall(snapshot mmeadapter.UE, event mmeadapter.Event) {
 	// A positioning starts with a look-up, which names the caller with no delay.
 	positionsAfresh := starts && (started.Bearer || !rules.OnBearer) && !repeated && !e.callers.HasOrphans()
 	if snapshot.Identity.IsZero() && !positionsAfresh {
-		ue.enqueueAndRun(input{task: func(ue *UE) { ue.identify(call, snapshot, event) }})
+		ue.enqueueAndRun(input{task: func(ue *UE) { ue.identify(call, snapshot, event, setup) }})
 		return
 	}
 	orphans, earlier := e.callers.TakeOrphans(call), e.callers.EndingBefore(call)
-	ue.enqueueAndRun(input{task: func(ue *UE) { ue.announce(snapshot, event, orphans, earlier) }})
+	ue.enqueueAndRun(input{task: func(ue *UE) { ue.announce(snapshot, event, setup, orphans, earlier) }})
 }
 
 // announce gives the machine a call, once the handset's earlier calls have ended.
-func (ue *UE) announce(snapshot mmeadapter.UE, event mmeadapter.Event, orphans []journal.Call, earlier *callers.Ending) {
+func (ue *UE) announce(snapshot mmeadapter.UE, event mmeadapter.Event, setup *fsm.Setup, orphans []journal.Call, earlier *callers.Ending) {
 	var resumed bool
 	switch ev := event.(type) {
 	case mmeadapter.EmergencyStarted:
@@ -53,7 +54,7 @@ func (ue *UE) announce(snapshot mmeadapter.UE, event mmeadapter.Event, orphans [
 	}
 	ue.adopt(orphans, &snapshot, resumed)
 	earlier.Await()
-	ue.Step(fsm.FromHost{Event: event})
+	ue.Step(fsm.FromHost{Event: event, Setup: setup})
 }
 
 // disownClaim keeps a claimed IMSI from selecting a stored call, which may be the
@@ -70,7 +71,7 @@ func disownClaim(snapshot *mmeadapter.UE, orphans []journal.Call) {
 
 // identify looks up a caller of whom the host gave only the handle, and then
 // announces the call. It holds up the UE's turn for Limits.HostCall at most.
-func (ue *UE) identify(call *callers.Call, snapshot mmeadapter.UE, event mmeadapter.Event) {
+func (ue *UE) identify(call *callers.Call, snapshot mmeadapter.UE, event mmeadapter.Event, setup *fsm.Setup) {
 	e := ue.engine
 	found, known := ue.awaitSnapshot()
 	e.mu.Lock()
@@ -84,7 +85,7 @@ func (ue *UE) identify(call *callers.Call, snapshot mmeadapter.UE, event mmeadap
 	if _, starts := event.(mmeadapter.EmergencyStarted); starts {
 		e.supersede(&snapshot, call)
 	}
-	ue.announce(snapshot, event, e.callers.TakeOrphans(call), e.callers.EndingBefore(call))
+	ue.announce(snapshot, event, setup, e.callers.TakeOrphans(call), e.callers.EndingBefore(call))
 }
 
 func (ue *UE) awaitSnapshot() (mmeadapter.UE, bool) {

@@ -11,6 +11,7 @@ import (
 // it can before ctx ends. The Network must still be up.
 func (e *Engine) Drain(ctx context.Context) error {
 	e.closing.Store(true)
+	e.holds.endAll()
 	if e.grace != nil {
 		e.grace.Stop() // unreclaimed calls stay in the store
 	}

@@ -98,6 +98,7 @@ type Engine struct {
 
 	admitted   admission.Gate
 	callers    callers.Index
+	holds      holds
 	lastKnown  remembered.Fixes
 	orders     remembered.Orders
 	schedule   *schedule.Schedule[*UE]

@@ -27,8 +27,13 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time, batch *reporting.Batch) 
 		if r := &effect.Report; r.Event == location.DeferredResponse && r.Termination != location.NotTerminated {
 			e.orders.End(ue.handle, r.Reference, r.HomeGMLC)
 		}
+		if r := &effect.Report; r.Event == location.EmergencyOrigination && r.Fix.HasEstimate() {
+			ue.unlessDeparted(func() { e.holds.noteFix(ue.handle, &r.Fix) })
+		}
 		ue.owe(effect.GMLC)
 		batch.Report(ue, &effect)
+	case fsm.Proceed:
+		e.holds.end(ue.handle, effect.Hold, func(r *location.Routing) { *r = effect.Routing })
 	case fsm.CancelReport:
 		e.Reports.Cancel(ue, effect.ID)
 	case fsm.KeepCall:

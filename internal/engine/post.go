@@ -29,10 +29,10 @@ func (e *Engine) Post(event mmeadapter.Event) bool {
 		e.postChange(ev.Handle, event)
 
 	case mmeadapter.EmergencyStarted:
-		e.postCall(ev.UE, ev)
+		e.postCall(ev.UE, ev, nil)
 	case mmeadapter.EmergencyArrived:
 		ev.Source.ReferenceCell = slices.Clone(ev.Source.ReferenceCell)
-		e.postCall(ev.UE, ev)
+		e.postCall(ev.UE, ev, nil)
 	case mmeadapter.EmergencyEnded:
 		ev.UE.APNs = nil
 		if ev.Bearer {
@@ -77,6 +77,7 @@ func (e *Engine) postEnd(last mmeadapter.UE, event mmeadapter.Event, gone bool) 
 // endCall needs e.mu.
 func (e *Engine) endCall(last mmeadapter.UE, event mmeadapter.Event, gone bool) {
 	handle := last.Handle
+	e.holds.end(handle, 0, nil)
 	if gone {
 		e.freshness.Vacate(handle)
 		e.lastKnown.Forget(handle)

@@ -28,7 +28,7 @@ func (k *Keeper) Begin() Batch { return Batch{keeper: k} }
 // Report adds a report. ue gets its receipt, if it asks for one.
 func (b *Batch) Report(ue Waiter, effect *fsm.Report) {
 	k := b.keeper
-	entry := &outbox.Entry{Sequence: k.lastKey.Add(1), GMLC: effect.GMLC, Report: effect.Report, Queued: time.Now()}
+	entry := &outbox.Entry{Sequence: k.lastKey.Add(1), GMLC: effect.GMLC, Report: effect.Report, Queued: time.Now(), HeldUntil: effect.HeldUntil}
 	if err := k.ValidateIdentity(entry.Report.UE); err != nil {
 		k.Counters.Incident("bad-identity", "")
 		k.Noisy.Warn().Err(err).Msg("the host gave a malformed identity, which the report cannot carry")
@@ -39,10 +39,12 @@ func (b *Batch) Report(ue Waiter, effect *fsm.Report) {
 	}
 	k.Sender.Identify(entry)
 	k.joinRoute(entry)
-	if effect.Receipt != 0 { // its UE does not wait across a restart
+	if effect.Receipt != 0 {
 		k.receipts.expect(entry.Sequence, receipt{ue, effect.Receipt})
-		b.reports = append(b.reports, entry)
-		return
+		if !entry.Report.Event.IsEmergency() { // its UE does not wait across a restart
+			b.reports = append(b.reports, entry)
+			return
+		}
 	}
 	b.add(entry)
 	if k.ToHost != nil && entry.Report.Event.IsEmergency() {

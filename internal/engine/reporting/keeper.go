@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/rs/zerolog"
 
@@ -97,6 +98,12 @@ func (k *Keeper) send(ctx context.Context, entry *outbox.Entry) error {
 	if err := awaitAnswers(ctx, entry); err != nil {
 		return err
 	}
+	if entry.Report.KeysWanted && !time.Now().Before(entry.HeldUntil) {
+		// The answering point has the host's keys by now, so the GMLC must keep those.
+		if entry.Report.KeysWanted = false; entry.Plainer != nil {
+			entry.Plainer.KeysWanted = false
+		}
+	}
 	identified := entry.SessionID != ""
 	err := k.sendOrDivert(ctx, entry)
 	if identified && entry.SessionID == "" && k.journal.Has(entry.Sequence) {
@@ -116,7 +123,7 @@ func (k *Keeper) done(entry *outbox.Entry, err error) {
 	}
 	event, closed := entry.Report.Event, errors.Is(err, outbox.ErrClosed)
 	k.heirs.settle(entry, k.Self)
-	k.receipts.settle(entry.Sequence, err == nil)
+	k.receipts.settle(entry, err == nil)
 	if !closed {
 		k.journal.Apply(ops.Change{Key: entry.Sequence})
 		k.leaveRoute(entry)

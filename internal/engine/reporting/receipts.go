@@ -5,6 +5,7 @@ import (
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/internal/base/shrink"
+	"github.com/mmelcs/mmelcs/internal/report/outbox"
 )
 
 // Waiter is a machine that waits to hear what became of a report.
@@ -30,14 +31,19 @@ func (r *receipts) expect(sequence uint64, wanted receipt) {
 }
 
 // settle tells the machine that waits for an entry, if one does.
-func (r *receipts) settle(sequence uint64, acknowledged bool) {
+func (r *receipts) settle(entry *outbox.Entry, acknowledged bool) {
+	sequence := entry.Sequence
 	r.mu.Lock()
 	wanted := r.bySequence.Get(sequence)
 	r.bySequence.Delete(sequence)
 	r.sequences.Delete(wanted)
 	r.mu.Unlock()
 	if wanted.ue != nil {
-		wanted.ue.Deliver(fsm.ReportSettled{ID: wanted.id, Acknowledged: acknowledged})
+		settled := fsm.ReportSettled{ID: wanted.id, Acknowledged: acknowledged}
+		if acknowledged && entry.Report.KeysWanted && entry.Assigned.Validate() == nil {
+			settled.Keys = entry.Assigned
+		}
+		wanted.ue.Deliver(settled)
 	}
 }
 

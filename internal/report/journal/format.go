@@ -71,11 +71,12 @@ type CallState struct {
 	Cell       location.Cell `json:",omitzero"`
 	TAI        location.TAI  `json:",omitzero"`
 	Started    time.Time
-	Reported   bool           `json:",omitzero"`
-	GMLC       string         `json:",omitzero"`
-	Initial    *location.Fix  `json:",omitzero"`
-	HandedOver bool           `json:",omitzero"`
-	Target     *location.Node `json:",omitzero"`
+	Reported   bool                 `json:",omitzero"`
+	GMLC       string               `json:",omitzero"`
+	Initial    *location.Fix        `json:",omitzero"`
+	HandedOver bool                 `json:",omitzero"`
+	Target     *location.Node       `json:",omitzero"`
+	Keys       location.RoutingKeys `json:",omitzero"`
 }
 
 // PutReport returns the change that stores a report under its Sequence.

@@ -32,6 +32,8 @@ type Entry struct {
 	// Instance is the address of the GMLC's instance that has the report's call, if that
 	// is known. Send sets it to the one that takes the report.
 	Instance string
+	// HeldUntil is fsm.Report.HeldUntil. It is not stored, as no hold outlives a restart.
+	HeldUntil time.Time
 	// Assigned is set by Send, to the keys in the GMLC's acknowledgement.
 	Assigned location.RoutingKeys
 	// After is for Send to wait on: it is closed once the report's request is answered.
