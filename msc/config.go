@@ -22,11 +22,12 @@ type Config struct {
 	// RNC does not. With it, Emergency.ReportWithin defaults to 2 s.
 	Cells CellServer
 
+	// Emergency is as for an MME, except that CallbackNumber is always on and OnBearer off.
 	Emergency Emergency
 	Privacy   Privacy
 	Timers    Timers
 	Limits    Limits
-	// Hold is the longest that HoldCall keeps a call's set-up waiting: 5 s.
+	// Hold is the longest that PostCall keeps a call's set-up waiting: 5 s.
 	Hold time.Duration
 
 	// Store keeps reports and emergency calls across a restart. Without one they

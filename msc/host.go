@@ -70,7 +70,6 @@ type LocationControl struct {
 
 // LocationReport is a RANAP Location Report (TS 25.413 8.20).
 type LocationReport struct {
-	// Fix has no Shape if the RNC could not locate the UE. Its PositioningData is the
-	// UtranPositioningDataInfo of TS 29.002, or empty.
+	// Fix has no Shape if the RNC could not locate the UE. Its CS names the methods.
 	Fix location.Fix
 }

@@ -25,7 +25,7 @@ import (
 var ErrClosed = front.ErrClosed
 
 // Module is the location service of one MSC. Its methods are safe for concurrent use.
-// Post, HoldCall and the Receive methods copy what they are given and return: they never
+// Post, PostCall and the Receive methods copy what they are given and return: they never
 // block and never call the host, so the caller may hold any lock.
 type Module struct {
 	// config is as New got it. What a reload may change is in live, or in the engine.
@@ -64,9 +64,12 @@ func (m *Module) forEngine(c *Config) engine.Config {
 	for i, g := range c.GMLCs {
 		list[i] = gmlcs.GMLC{Name: g.Name, ClientTypes: g.ClientTypes, Cells: g.Cells, TrackingAreas: g.LocationAreas, Shapes: g.Shapes}
 	}
+	// A circuit is its own bearer, and a MAP report needs an IMSI or an MSISDN (TS 29.002 13A.3.3).
+	emergency := c.Emergency
+	emergency.OnBearer, emergency.CallbackNumber = false, true
 	return engine.Config{
 		Machine: fsm.Config{
-			Timers: c.Timers, Emergency: c.Emergency, Privacy: c.Privacy,
+			Timers: c.Timers, Emergency: emergency, Privacy: c.Privacy,
 			Self: location.Node{Kind: location.NodeMSC, Number: c.Number},
 		},
 		Limits: c.Limits, Store: c.Store, Host: m.host, Logger: c.Logger,

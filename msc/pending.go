@@ -13,23 +13,6 @@ import (
 	"github.com/mmelcs/mmelcs/ops"
 )
 
-// Routing is what a held call is routed by. Any member may be empty.
-type Routing struct {
-	// ESRK and ESRD are the NA-ESRK and NA-ESRD that the GMLC assigned.
-	ESRK, ESRD location.MSISDN
-	// Fix is the caller's position.
-	Fix location.Fix
-}
-
-// HoldCall is Post for an emergency call that is to be routed by location. The channel
-// gets exactly one Routing, within Config.Hold.
-func (m *Module) HoldCall(call mmeadapter.EmergencyStarted) <-chan Routing {
-	m.Post(call)
-	routed := make(chan Routing, 1)
-	routed <- Routing{}
-	return routed
-}
-
 // ReceiveTCAP takes a TCAP message, with the calling address that SCCP gave it.
 func (m *Module) ReceiveTCAP(Address, []byte) {}
 
