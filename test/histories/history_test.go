@@ -36,6 +36,8 @@ type history struct {
 	dice    *rand.Rand
 	// closes says that the history ends with Closing, not with silence.
 	closes bool
+	// circuit makes the host an MSC, which may hold a call and give it keys.
+	circuit bool
 	// apns are the UE's sessions, which change with no event.
 	apns []string
 	// inFlight holds the world's replies, and past what it may repeat.
@@ -65,6 +67,7 @@ func newHistory(t *rapid.T, setting *rand.Rand) *history {
 	h.oracle = newOracle(config, h.subscription(), func(rule string) {
 		t.Fatalf("broken: %s\n%s\n%s", rule, brief(fmt.Sprintf("%T %+[1]v", config)), h.transcript())
 	})
+	h.circuit, h.began = !config.Emergency.OnBearer && h.oneIn(2), h.harness.Now()
 	return h
 }
 
@@ -78,7 +81,7 @@ func (h *history) move() {
 	case n < 9:
 		h.step(h.fromUE())
 	case n < 14:
-		h.step(fsm.FromHost{Event: h.fromHost()})
+		h.step(h.withSetup(h.fromHost()))
 	case n < 18:
 		h.wait(oneOf(h, time.Second, 10*time.Second, 19*time.Second, 20*time.Second, 20*time.Second, 45*time.Second))
 	case n < 20 && len(h.past) > 0: // a duplicate
@@ -107,7 +110,9 @@ func (h *history) take(i int) fsm.Event {
 }
 
 func (h *history) step(event fsm.Event) {
-	if _, isRequest := event.(fsm.Requested); !isRequest { // the Diameter layer drops a repeated request
+	// The Diameter layer drops a repeated request, and each hold has a number of its own.
+	_, isRequest := event.(fsm.Requested)
+	if fromHost, _ := event.(fsm.FromHost); !isRequest && fromHost.Setup == nil {
 		h.past = append(h.past, event)
 	}
 	h.note(event, h.harness.Step(event))

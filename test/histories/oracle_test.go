@@ -39,6 +39,11 @@ type oracle struct {
 	unreported location.Optional[time.Duration]
 	// owed holds the emergency reports that are due, in order.
 	owed []callReport
+
+	// holds are numbered from 1, and keyOwners has the caller whom each NA-ESRK was given to.
+	holds     []*hold
+	keyOwners map[location.MSISDN]location.IMEI
+	began     time.Time
 }
 
 type asked struct {
@@ -66,7 +71,7 @@ type callReport struct {
 
 func newOracle(config fsm.Config, subscriber mmeadapter.UE, fail func(string)) *oracle {
 	return &oracle{
-		config: config, subscriber: subscriber, fail: fail,
+		config: config, subscriber: subscriber, fail: fail, keyOwners: map[location.MSISDN]location.IMEI{},
 		sessions: map[string]time.Duration{}, questions: map[uint8]*question{}, inUE: map[reference]*asked{}, invokes: map[fsm.DialogueID]int{},
 	}
 }
@@ -115,6 +120,7 @@ func (o *oracle) judge(event fsm.Event, effects []fsm.Effect) {
 	for _, effect := range effects {
 		o.judgeEffect(effect)
 	}
+	o.followHolds(event, effects)
 	if r := denied; r != nil && r.confirmed && !r.withdrawn && !r.left && o.now < r.confirmedAt+userTime {
 		o.require(r.terminated, "a late denial ends a confirmed request")
 	}
@@ -320,5 +326,6 @@ func (o *oracle) requireNothingOwed() {
 		o.require(!r.waiting || r.withdrawn, "every deferred request is reported")
 	}
 	o.require(len(o.owed) == 0, "every call's origination and ending are reported")
+	o.require(!slices.ContainsFunc(o.holds, func(h *hold) bool { return !h.ended }), "every held call goes on")
 	o.require(o.atServer == 0, "no positioning remains")
 }

@@ -3,6 +3,7 @@ package histories_test
 import (
 	"net/netip"
 	"strconv"
+	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/location"
@@ -144,6 +145,29 @@ func (h *history) fromHost() mmeadapter.Event {
 		mmeadapter.EmergencyHandedOver{Target: peer}, mmeadapter.EmergencyArrived{UE: h.snapshot(), Source: peer})
 }
 
+// withSetup adds what an MSC says of a new call.
+func (h *history) withSetup(event mmeadapter.Event) fsm.Event {
+	started, starts := event.(mmeadapter.EmergencyStarted)
+	if !starts || !h.circuit || h.oneIn(4) {
+		return fsm.FromHost{Event: event}
+	}
+	setup := &fsm.Setup{Keys: h.someKeys(started.UE.Identity.IMEI)}
+	if !h.oneIn(4) {
+		setup.Hold, setup.KeysWanted = fsm.HoldID(len(h.holds)+1), !h.oneIn(3)
+		setup.Until = h.clock().Add(oneOf(h, time.Second, 5*time.Second, 30*time.Second))
+	}
+	return fsm.FromHost{Event: event, Setup: setup}
+}
+
+// someKeys returns none, or an NA-ESRK that nobody has had.
+func (h *history) someKeys(caller location.IMEI) (keys location.RoutingKeys) {
+	if !h.oneIn(3) {
+		keys.ESRK = location.MSISDN(strconv.Itoa(1 + len(h.keyOwners)))
+		h.keyOwners[keys.ESRK] = caller
+	}
+	return keys
+}
+
 // repliesTo returns what the host, the UE and the peers send back, some day.
 func (h *history) repliesTo(effect fsm.Effect) []fsm.Event {
 	failure := fsm.NoFailure
@@ -183,7 +207,11 @@ func (h *history) repliesTo(effect fsm.Effect) []fsm.Event {
 		return []fsm.Event{fsm.Uplink{Payload: e.Payload}}
 	case fsm.Report:
 		if e.Receipt != 0 {
-			return []fsm.Event{fsm.ReportSettled{ID: e.Receipt, Acknowledged: failure == fsm.NoFailure}}
+			settled := fsm.ReportSettled{ID: e.Receipt, Acknowledged: failure == fsm.NoFailure}
+			if settled.Acknowledged && e.Report.KeysWanted {
+				settled.Keys = h.someKeys(e.Report.UE.IMEI)
+			}
+			return []fsm.Event{settled}
 		}
 	}
 	return nil
