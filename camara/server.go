@@ -15,6 +15,9 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/rs/zerolog"
+
+	"github.com/mmelcs/mmelcs/internal/engine/hostcall"
 	"github.com/mmelcs/mmelcs/internal/front"
 )
 
@@ -31,8 +34,10 @@ type ServerConfig struct {
 	// AllowPlain allows HTTP without TLS beyond loopback, as behind a proxy.
 	AllowPlain bool
 	// Connections bounds those that are open, and so the host's descriptors that they
-	// take. The default is 256.
+	// take. The default is 256. One that has shown no valid token makes way for a new one.
 	Connections int
+	// Logger hears of a panic in Authorize or the Locator. Only [Listen] reads it.
+	Logger zerolog.Logger
 }
 
 const defaultConnections = 256
@@ -79,7 +84,8 @@ type Server struct {
 	http        http.Server
 	tls         *tls.Config
 	config      atomic.Pointer[ServerConfig]
-	connections atomic.Int64
+	connections connections
+	log         zerolog.Logger
 	serving     sync.WaitGroup
 
 	mu       sync.Mutex
@@ -89,13 +95,13 @@ type Server struct {
 
 // Listen starts a server that asks locator.
 func Listen(locator Locator, config ServerConfig) (*Server, error) {
-	s := &Server{handler: New(locator, Config{})}
+	s := &Server{handler: New(locator, Config{}), log: config.Logger}
 	s.config.Store(new(ServerConfig))
 	s.tls = &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) {
 		return s.config.Load().Certificate, nil
 	}}
 	s.http = http.Server{
-		Handler: http.HandlerFunc(s.serveHTTP), ConnState: s.count,
+		Handler: http.HandlerFunc(s.serveHTTP), ConnState: s.connections.changed, ConnContext: withConn,
 		ReadHeaderTimeout: transferTime, IdleTimeout: time.Minute, MaxHeaderBytes: maxBodyOctets, DisableGeneralOptionsHandler: true,
 		ErrorLog: log.New(io.Discard, "", 0), // a stranger must not be able to write to the host's stderr
 	}
@@ -137,7 +143,7 @@ func (s *Server) Reconfigure(config ServerConfig, together func() error) error {
 		s.listener = opened
 	}
 	s.config.Store(next)
-	s.handler.Reconfigure(next.Config)
+	s.handler.Reconfigure(s.connections.vouchingIn(next.Config))
 	if opened != nil {
 		s.serving.Go(func() { _ = s.http.Serve(gate{opened, s}) }) // it ends when the listener closes
 	}
@@ -184,36 +190,11 @@ func (s *Server) serveHTTP(w http.ResponseWriter, r *http.Request) {
 			panic(http.ErrAbortHandler)
 		}
 	}
+	defer func() {
+		if value := recover(); value != nil {
+			hostcall.LogPanic(&s.log, "camara", fmt.Sprint(value))
+			panic(http.ErrAbortHandler)
+		}
+	}()
 	s.handler.ServeHTTP(w, r)
-}
-
-func (s *Server) count(_ net.Conn, state http.ConnState) {
-	if state == http.StateClosed {
-		s.connections.Add(-1)
-	}
-}
-
-// gate bounds the connections, and gives each the TLS setting of the moment.
-type gate struct {
-	net.Listener
-	server *Server
-}
-
-func (g gate) Accept() (net.Conn, error) {
-	for {
-		conn, err := g.Listener.Accept()
-		if err != nil {
-			return nil, err
-		}
-		config := g.server.config.Load()
-		switch {
-		case g.server.connections.Add(1) > int64(positiveOr(config.Connections, defaultConnections)):
-			g.server.connections.Add(-1)
-			_ = conn.Close()
-		case config.Certificate != nil:
-			return tls.Server(conn, g.server.tls), nil
-		default:
-			return conn, nil
-		}
-	}
 }

@@ -16,6 +16,8 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/rs/zerolog"
+
 	"github.com/mmelcs/mmelcs/camara"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
@@ -141,6 +143,33 @@ func TestConnectionsAreBounded(t *testing.T) {
 		if time.Now().After(deadline) {
 			t.Fatal("a closed connection kept its place")
 		}
+	}
+}
+
+func TestStrangersMakeRoomForAClient(t *testing.T) {
+	config := onLoopback(secret)
+	config.Connections = 2
+	address, first := listen(t, func() {}, config).Addr(), new(http.Transport)
+	for _, client := range []*http.Transport{first, new(http.Transport)} {
+		for range 3 {
+			defer must(new(net.Dialer).DialContext(t.Context(), "tcp", address.String())).Close()
+		}
+		ask(t, client, "http", address).want(t, "200")
+	}
+	ask(t, first, "http", address).want(t, "200")
+}
+
+func TestAPanicIsLoggedWithoutIdentities(t *testing.T) {
+	lines, written := io.Pipe()
+	config := onLoopback(secret)
+	config.Logger = zerolog.New(written)
+	server := listen(t, func() { panic("no UE 001010000000001") }, config)
+	go func() {
+		defer written.Close()
+		ask(t, new(http.Transport), "http", server.Addr()).want(t, "0")
+	}()
+	if log := string(must(io.ReadAll(lines))); !strings.Contains(log, "no UE") || strings.Contains(log, "001010000000001") {
+		t.Errorf("the log is %q", log)
 	}
 }
 

@@ -147,6 +147,7 @@ func serveMME(ctx context.Context, std streams, settings lcsyaml.Settings, read 
 		return err
 	}
 	host.PostTo(module.Post)
+	settings.HTTP.Logger = log
 	apis, err := camara.Listen(site.watch(module), settings.HTTP)
 	if err != nil {
 		return errors.Join(err, module.Close(ctx))

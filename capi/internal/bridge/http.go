@@ -12,7 +12,7 @@ import (
 // listenHTTP takes the address before it starts the module, so that a port in use fails
 // before any peer has heard of the module. Nothing is served until start has succeeded.
 func (m *module) listenHTTP(config camara.ServerConfig, start func() error) (err error) {
-	if m.http, err = camara.Listen(locator{m}, camara.ServerConfig{}); err != nil {
+	if m.http, err = camara.Listen(locator{m}, camara.ServerConfig{Logger: m.log}); err != nil {
 		return err
 	}
 	return m.http.Reconfigure(config, start)

@@ -79,7 +79,12 @@ var argumentValues = regexp.MustCompile(`0x[0-9a-f]+`)
 
 func (g *Guard) panicked(name, value string) {
 	g.Counters.Incident("host-panic", "")
-	if line := g.Log.Error(); line.Enabled() {
+	LogPanic(&g.Log, name, value)
+}
+
+// LogPanic logs a panic that is being recovered, with no identity in its value or stack.
+func LogPanic(log *zerolog.Logger, name, value string) {
+	if line := log.Error(); line.Enabled() {
 		line.Str("call", name).Str("panic", logs.WithoutIdentities(value)).
 			Str("stack", argumentValues.ReplaceAllString(string(debug.Stack()), "")).Msg("the host panicked")
 	}
