@@ -176,3 +176,21 @@ func TestBuiltInServerOverridesNoDenial(t *testing.T) {
 		l.wantAt(l.locate(requestFor(100, location.ClientEmergency), location.Success).Fix, nrLatitude+0.001)
 	}, withCells)
 }
+
+func TestCellStandsBesideALocalEstimate(t *testing.T) {
+	toHost := make(chan location.Report, 1)
+	inLab(t, func(l *lab) {
+		l.lmfAnswers("{" + localEllipse + "}")
+		l.onNR(100, false).StartEmergency()
+		report := l.report(location.EmergencyOrigination)
+		l.has(report.Body, "{"+localEllipse+"}")
+		l.wantAt(report.Fix, nrLatitude)
+		l.wantAt((<-toHost).Fix, nrLatitude)
+		l.wantAt(l.locate(requestFor(100, location.ClientEmergency), location.Success).Fix, nrLatitude)
+		request := requestFor(100, location.ClientOperator)
+		request.Privacy.NonSession = location.PrivacyAllowed
+		l.wantAt(must(l.module.Locate(context.Background(), request)).Fix, nrLatitude)
+	}, withCells, func(c *amf.Config) {
+		c.OnEmergencyReport = func(_ context.Context, report location.Report) error { toHost <- report; return nil }
+	})
+}

@@ -85,6 +85,25 @@ func (m *Machine) cellEstimateFor(order *Order) *location.Fix {
 	return fix
 }
 
+// onEarth gives a fix that has only local coordinates the cell's shape too, if there is
+// one. They mean nothing to a reader who does not know their origin.
+func (m *Machine) onEarth(fix *location.Fix) *location.Fix {
+	if !fix.Shape.IsZero() || fix.Exact == nil {
+		return fix
+	}
+	cell := m.cellEstimate()
+	if cell == nil {
+		return fix
+	}
+	both := *fix
+	both.Shape, both.Accuracy, both.Exact = cell.Shape, location.FulfilmentUnknown, new(*fix.Exact)
+	both.Exact.Achieved = ""
+	if cell.Time.Before(both.Time) {
+		both.Time = cell.Time
+	}
+	return &both
+}
+
 // outdated holds for an estimate that rests on a cell which the UE has left.
 func (m *Machine) outdated(fix *location.Fix, byCell bool) bool {
 	return byCell && fix.Cell != m.ue.Cell

@@ -171,7 +171,7 @@ func (c *emergency) catchUp(m *Machine, s signal) {
 		c.owesFix, c.located = false, true
 		if m.config.Emergency.ReportLateFix {
 			update := c.report(m, location.EmergencyOrigination)
-			update.Report.Fix = *c.latest
+			update.Report.Fix = *m.onEarth(c.latest)
 			c.askForKeys(m, &update)
 			m.emit(update)
 		}
@@ -192,7 +192,7 @@ func (c *emergency) originate(m *Machine, s signal) {
 		c.told = m.atHand(c.earlier)
 	}
 	if c.told != nil {
-		first.Report.Fix, c.located = *c.told, true
+		first.Report.Fix, c.located = *m.onEarth(c.told), true
 	}
 	c.route(m, &first)
 	c.askForKeys(m, &first)

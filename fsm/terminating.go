@@ -149,6 +149,10 @@ func (t *terminating) answerWithTarget(m *Machine, s signal) {
 
 func (t *terminating) answerOf(m *Machine, made *location.Fix, own bool) location.Answer {
 	order := orderFor(&t.request)
+	if t.gmlc == location.OwnHost || t.rank() == rankEmergency && order.QoS.Class != location.Assured {
+		placed := m.onEarth(made)
+		made, own = placed, own && placed == made
+	}
 	fix, why := tailor(made, own, &order)
 	if why == (failure{}) && fix.Shape.IsZero() && t.gmlc == location.OwnHost {
 		why = shapeUnsupported // the host's success promises a Shape
