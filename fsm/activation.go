@@ -156,7 +156,7 @@ func (a *activation) overtakeCancellations(m *Machine) {
 
 func (a *activation) offer(id DialogueID) Effect {
 	a.offered, a.sent = true, true
-	start := StartReporting{ID: id, Deferred: a.request.Deferred}
+	start := StartReporting{ID: id, Deferred: a.request.Deferred, GMLC: a.gmlc, Client: a.request.Client.Type}
 	if a.wantsEstimates() {
 		start.QoS = a.request.QoS
 	}

@@ -107,6 +107,9 @@ type StartReporting struct {
 	ID       DialogueID
 	Deferred location.Deferred
 	QoS      location.QoS
+	// GMLC and Client are who asked, for Invoked.Revoked.
+	GMLC   string
+	Client location.ClientType
 }
 
 // CancelReporting opens a dialogue that stops periodic or triggered reports. It

@@ -194,6 +194,9 @@ type Invoked struct {
 	// EstimatesOrdered says that an event report answers a StartReporting of this
 	// node which asked for estimates. The machine keeps nothing of those.
 	EstimatesOrdered bool
+	// Revoked says that the GMLC which asked for an event report has since lost the
+	// right to. The report is refused, and its request is cancelled in the UE.
+	Revoked bool
 }
 
 // SessionReleased ends a dialogue that the UE opened.

@@ -53,6 +53,7 @@ type originating struct {
 	request location.MORequest
 	// ordered says that this node asked the UE for event reports with estimates.
 	ordered bool
+	revoked bool
 	started time.Time
 	gmlc    string
 	receipt ReportID
@@ -66,7 +67,7 @@ func (*originating) rank() rank { return rankNormal }
 func (*originating) pool() pool { return originatingPool }
 
 func (m *Machine) startOriginating(s *session, e *Invoked) *originating {
-	o := &originating{part: originatingTable.begin(), session: s, id: e.ID, request: e.Request, ordered: e.EstimatesOrdered, started: m.now}
+	o := &originating{part: originatingTable.begin(), session: s, id: e.ID, request: e.Request, ordered: e.EstimatesOrdered, revoked: e.Revoked, started: m.now}
 	m.enlist(o)
 	m.raise(o, accepted)
 	return o
@@ -128,6 +129,10 @@ func (o *originating) authorize(m *Machine, _ signal) {
 	}
 	if m.ue.Unauthenticated || m.ue.MORights&needed != needed {
 		o.decide(m, ReplyNotSubscribed)
+		return
+	}
+	if o.revoked && o.request.Type == location.MOEventReport {
+		o.refuseAndRecall(m)
 		return
 	}
 	if o.transfers() || o.concernsDeferred() {

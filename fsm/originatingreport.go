@@ -57,3 +57,15 @@ func (o *originating) forwardEvent(m *Machine, fix *location.Fix) {
 	}
 	o.send(m, report)
 }
+
+// refuseAndRecall also stops the UE's reporting, since the next MME would not know
+// that nobody may have it.
+func (o *originating) refuseAndRecall(m *Machine) {
+	o.decide(m, ReplyNotSubscribed)
+	if r := &o.request; r.Reference.Set && m.inPool(cancellationPool) < m.config.deferredPerUE() {
+		m.recall(&requester{request: location.Request{
+			Target: m.subscriber(), Client: location.Client{Type: location.ClientValueAdded},
+			Deferred: location.Deferred{Reference: r.Reference, HomeGMLC: r.HomeGMLC},
+		}})
+	}
+}

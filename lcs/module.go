@@ -115,7 +115,7 @@ func (m *Module) forEngine(c *Config) engine.Config {
 			Self: location.Node{Kind: location.NodeMME, Name: c.OriginHost, Realm: c.OriginRealm},
 		},
 		Limits: c.Limits, Store: c.Store, Host: m.host, Logger: c.Logger,
-		GMLCs: list, ChooseGMLC: c.ChooseGMLC, Requester: m.requester,
+		GMLCs: list, ChooseGMLC: c.ChooseGMLC, Requester: m.requester, RequesterGone: m.requesterGone,
 		GMLCsOptional: c.mayLackGMLC(), OnEmergencyReport: c.OnEmergencyReport,
 		OnRecord: c.OnRecord, RecordLawfulIntercept: c.RecordLawfulIntercept, OnReportFailure: c.OnReportFailure,
 	}

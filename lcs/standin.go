@@ -101,3 +101,11 @@ func (m *Module) requester(report *location.Report) string {
 	}
 	return ""
 }
+
+// requesterGone holds for a stand-in whose GMLC is not configured, unless it has the home
+// GMLC's address, by which another can pass a report on.
+func (m *Module) requesterGone(home netip.Addr) bool {
+	report := location.Report{HomeGMLC: home}
+	s, ok := standInOf(&report)
+	return ok && s[standInForm]&hasIPv4Home == 0 && m.requester(&report) == ""
+}

@@ -8,6 +8,7 @@ package engine
 
 import (
 	"context"
+	"net/netip"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -48,6 +49,8 @@ type Config struct {
 	ChooseGMLC func(location.Report) string
 	// Requester, if set, may name the GMLC that asked for an event report.
 	Requester func(*location.Report) string
+	// RequesterGone, if set, holds for an address that stands for a GMLC that is not configured.
+	RequesterGone func(home netip.Addr) bool
 
 	// GMLCsOptional lets the list be empty. OnEmergencyReport gets a copy of each
 	// emergency report, until it returns nil.

@@ -90,13 +90,15 @@ func (ue *UE) perform(effect fsm.Effect, now time.Time, batch *reporting.Batch) 
 		ue.invoke(effect, effect.ID)
 	case fsm.StartReporting:
 		ue.unlessDeparted(func() {
-			if !e.orders.Note(ue.handle, &effect.Deferred) {
+			if !e.orders.Note(ue.handle, effect.GMLC, effect.Client, &effect.Deferred) {
 				e.Count("limit-remembered-requests", "")
 			}
 		})
 		ue.invoke(effect, effect.ID)
 	case fsm.CancelReporting:
-		e.orders.End(ue.handle, location.Some(effect.Reference), effect.HomeGMLC)
+		if reference := location.Some(effect.Reference); !ue.revoked(reference, effect.HomeGMLC) { // the UE may not comply
+			e.orders.End(ue.handle, reference, effect.HomeGMLC)
+		}
 		ue.invoke(effect, effect.ID)
 	default:
 		ue.signal(effect, nil)

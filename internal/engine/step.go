@@ -28,7 +28,8 @@ func (ue *UE) Step(event fsm.Event) {
 		for i := range live.gmlcs {
 			ue.owe(live.gmlcs[i].Name) // the machine chooses one now, and reports later
 		}
-		e.EstimatesOrdered = ue.engine.orders.Has(ue.handle, e.Request.Reference, e.Request.HomeGMLC)
+		order, _ := ue.engine.orders.Find(ue.handle, e.Request.Reference, e.Request.HomeGMLC)
+		e.EstimatesOrdered, e.Revoked = order.Estimates, ue.revoked(e.Request.Reference, e.Request.HomeGMLC)
 		event = e
 	}
 	now, batch, effects := time.Now(), ue.engine.Reports.Begin(), ue.engine.reuse.effects.get()

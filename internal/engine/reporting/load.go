@@ -16,14 +16,20 @@ func (k *Keeper) Load(store ops.Store) []journal.Call {
 	k.journal, contents = journal.Open(store, k.storeChanged)
 	k.lastKey.Store(contents.LastKey)
 	k.loadRoutes(&contents)
+	for i := range contents.Calls {
+		call := &contents.Calls[i]
+		k.moveCall(call, k.configuredGMLC(call.GMLC, &location.Report{Event: location.EmergencyRelease, Cell: call.Cell, TAI: call.TAI}))
+	}
+	for _, entry := range append(contents.Reports, contents.Requests...) {
+		if !entry.Copy {
+			k.moveReport(entry, k.configuredGMLC(entry.GMLC, &entry.Report))
+		}
+	}
 	stranded := 0
 	k.closeRequests(contents.Requests)
 	for _, entry := range append(contents.Reports, contents.Requests...) {
 		if closesRequest(&entry.Report) {
 			entry.Queued = time.Now() // its GMLC has waited through the downtime, however long
-		}
-		if !entry.Copy {
-			entry.GMLC = k.configuredGMLC(entry.GMLC, &entry.Report)
 		}
 		if entry.GMLC == location.OwnHost && k.ToHost == nil && !entry.Copy {
 			stranded++
@@ -33,10 +39,6 @@ func (k *Keeper) Load(store ops.Store) []journal.Call {
 	}
 	if stranded > 0 {
 		k.Log.Error().Int("reports", stranded).Msg("emergency reports stay in the store until there is a GMLC or the host takes them")
-	}
-	for i := range contents.Calls {
-		call := &contents.Calls[i]
-		call.GMLC = k.configuredGMLC(call.GMLC, &location.Report{Event: location.EmergencyRelease, Cell: call.Cell, TAI: call.TAI})
 	}
 	k.Log.Info().Int("reports", len(contents.Reports)).Int("calls", len(contents.Calls)).Int("requests", len(contents.Requests)).Msg("the store is loaded")
 	return contents.Calls

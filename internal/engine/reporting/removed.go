@@ -82,7 +82,7 @@ func (k *Keeper) sendOrDivert(ctx context.Context, entry *outbox.Entry) error {
 	}
 	own, gmlc := entry.GMLC, cmp.Or(k.heirs.of(entry), entry.GMLC)
 	entry.GMLC = gmlc
-	err := k.sendRouted(entry, func() error { return k.sendFitted(ctx, entry) })
+	err := k.sendRouted(entry, func() error { return k.sendInCall(ctx, entry) })
 	entry.GMLC = own
 	list := k.GMLCs()
 	if err == nil || len(list) == 0 || list.Find(gmlc) != nil || time.Since(entry.Queued) < removedPatience {

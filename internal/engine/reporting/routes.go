@@ -10,7 +10,8 @@ import (
 )
 
 // routes remembers which instance of a GMLC has taken each call, in the store too, so
-// that the call's later reports go there. Only an AMF chooses among instances.
+// that the call's later reports go there. Only an AMF chooses among instances. It also
+// remembers how each call began, for a GMLC that takes the call over.
 type routes struct {
 	mu sync.Mutex
 	// open has the calls that may make more reports, and waiting the reports that are not done.
@@ -22,11 +23,14 @@ type route struct {
 	journal.Route
 	reports int
 	ended   bool
+	// opening is the call's first report, or its late fix, and openedAt the GMLC that has had it.
+	opening  *outbox.Entry
+	openedAt string
 }
 
 // joinRoute ties a report to its call.
 func (k *Keeper) joinRoute(entry *outbox.Entry) {
-	if k.Self.Kind != location.NodeAMF || !entry.Report.Event.IsEmergency() || entry.GMLC == location.OwnHost {
+	if !entry.Report.Event.IsEmergency() || entry.GMLC == location.OwnHost {
 		return
 	}
 	k.routes.mu.Lock()

@@ -131,6 +131,9 @@ type declinedError struct{ error }
 
 func (d *declinedError) Unwrap() error { return d.error }
 
+// IsVerdict reports whether an error of Send is the GMLC's word on the report.
+func IsVerdict(err error) bool { return isPermanent(err) || isDeclined(err) }
+
 func isDeclined(err error) bool {
 	_, declined := errors.AsType[*declinedError](err)
 	return declined
