@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/mmelcs/mmelcs/internal/wire/ber"
+	"github.com/mmelcs/mmelcs/internal/wire/maptype"
 	"github.com/mmelcs/mmelcs/location"
 )
 
@@ -94,13 +95,13 @@ func rejected(id location.Optional[int8], problem Problem, reason error) *Invali
 
 // parameter returns the SEQUENCE that follows an operation or error code.
 func parameter(name string, afterCode []ber.Element) field {
-	f := field{name: name, fault: new(fault)}
+	f := maptype.Absent(name)
 	if len(afterCode) == 0 {
 		return f
 	}
-	f.Element, f.present = afterCode[0], true
+	f.Element, f.Present = afterCode[0], true
 	if f.Tag != ber.Sequence {
-		f.mistyped(fmt.Errorf("has tag %v, want a sequence", f.Tag))
+		f.Mistyped(fmt.Errorf("has tag %v, want a sequence", f.Tag))
 	}
 	return f
 }
@@ -114,8 +115,8 @@ func decodeInvoke(id location.Optional[int8], members []ber.Element, uplink bool
 		return rejected(id, MistypedComponent, errors.New("operationCode: is missing or malformed"))
 	}
 	argument := parameter("argument", members[1:])
-	if !argument.present {
-		argument.mistyped(errMissing)
+	if !argument.Present {
+		argument.Mistyped(maptype.ErrMissing)
 	}
 	var c Component
 	switch {
@@ -130,13 +131,13 @@ func decodeInvoke(id location.Optional[int8], members []ber.Element, uplink bool
 	default:
 		return rejected(id, UnrecognizedOperation, fmt.Errorf("operationCode: %d is not served in this direction", code))
 	}
-	switch f := argument.fault; {
-	case f.err == nil:
+	switch f := argument.Fault; {
+	case f.Err == nil:
 		return c
-	case f.code == 0:
-		return rejected(id, MistypedArgument, f.err)
+	case f.Code == 0:
+		return rejected(id, MistypedArgument, f.Err)
 	default:
-		return &Invalid{InvokeID: id, Reason: f.err.Error(), Reply: &ReturnError{InvokeID: id.Value, Code: f.code}}
+		return &Invalid{InvokeID: id, Reason: f.Err.Error(), Reply: &ReturnError{InvokeID: id.Value, Code: ErrorCode(f.Code)}}
 	}
 }
 
@@ -166,8 +167,8 @@ func decodeResult(id location.Optional[int8], members []ber.Element) Component {
 	}
 	// A refusal stands whatever else is wrong: an Invalid counts as silence,
 	// and silence may mean consent.
-	if value.fault.err != nil && result.Verification != Denied {
-		return rejected(id, MistypedResult, value.fault.err)
+	if value.Fault.Err != nil && result.Verification != Denied {
+		return rejected(id, MistypedResult, value.Fault.Err)
 	}
 	result.Operation = Operation(code)
 	return result
@@ -184,9 +185,9 @@ func decodeError(id location.Optional[int8], members []ber.Element) Component {
 	e := &ReturnError{InvokeID: id.Value, Code: ErrorCode(code)}
 	if e.Code == FacilityNotSupported {
 		detail := parameter("parameter", members[1:])
-		e.ShapeNotSupported = detail.optional(0, "shapeOfLocationEstimateNotSupported").flag()
-		if detail.fault.err != nil {
-			return rejected(id, MistypedErrorParameter, detail.fault.err)
+		e.ShapeNotSupported = detail.Optional(0, "shapeOfLocationEstimateNotSupported").Flag()
+		if detail.Fault.Err != nil {
+			return rejected(id, MistypedErrorParameter, detail.Fault.Err)
 		}
 	}
 	return e
@@ -206,3 +207,5 @@ func decodeReject(id location.Optional[int8], members []ber.Element, broken erro
 	}
 	return &Reject{InvokeID: id, Problem: Problem(kind)<<8 | Problem(code)}
 }
+
+type field = maptype.Field

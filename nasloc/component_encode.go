@@ -5,9 +5,16 @@ import (
 	"fmt"
 
 	"github.com/mmelcs/mmelcs/internal/wire/ber"
+	"github.com/mmelcs/mmelcs/internal/wire/maptype"
 )
 
 // component writes c. A nil pointer of any type falls through to the error.
+// writer builds the components of one direction.
+type writer struct {
+	maptype.Writer
+	uplink bool
+}
+
 func (w *writer) component(c Component) {
 	switch c := c.(type) {
 	case *Notify:
@@ -46,79 +53,79 @@ func (w *writer) component(c Component) {
 			return
 		}
 	case *Invalid:
-		w.err = errors.New("an Invalid cannot be sent: send its Reply")
+		w.Err = errors.New("an Invalid cannot be sent: send its Reply")
 		return
 	}
-	w.err = errors.New("is nil")
+	w.Err = errors.New("is nil")
 }
 
 func (w *writer) invoke(id int8, op Operation, writeArgument func()) {
 	if w.uplink != (op == OpMOLR) {
-		w.fail("Uplink", fmt.Errorf("%v is not invoked in this direction", op))
+		w.Fail("Uplink", fmt.Errorf("%v is not invoked in this direction", op))
 	}
-	component := w.begin(tagInvoke)
-	w.integer(int64(id))
-	w.integer(int64(op))
-	argument := w.beginSequence()
+	component := w.Begin(tagInvoke)
+	w.Integer(int64(id))
+	w.Integer(int64(op))
+	argument := w.BeginSequence()
 	writeArgument()
-	w.end(argument)
-	w.end(component)
+	w.End(argument)
+	w.End(component)
 }
 
 func (w *writer) result(r *Result) {
 	if r.Operation != OpNotify && r.Verification != NoVerification {
-		w.fail("Verification", errors.New("needs Operation OpNotify"))
+		w.Fail("Verification", errors.New("needs Operation OpNotify"))
 	}
 	if r.Operation != OpMOLR && (!r.Estimate.IsZero() || !r.Velocity.IsZero()) {
-		w.fail("Estimate or Velocity", errors.New("needs Operation OpMOLR"))
+		w.Fail("Estimate or Velocity", errors.New("needs Operation OpMOLR"))
 	}
-	component := w.begin(tagResult)
-	w.integer(int64(r.InvokeID))
+	component := w.Begin(tagResult)
+	w.Integer(int64(r.InvokeID))
 	switch r.Operation {
 	case 0, OpCancelReporting:
 	case OpNotify, OpMOLR, OpStartReporting:
-		outer := w.beginSequence()
-		w.integer(int64(r.Operation))
-		value := w.beginSequence()
+		outer := w.BeginSequence()
+		w.Integer(int64(r.Operation))
+		value := w.BeginSequence()
 		w.verification(r.Verification)
 		w.molrResult(r.Estimate, r.Velocity)
-		w.end(value)
-		w.end(outer)
+		w.End(value)
+		w.End(outer)
 	default:
-		w.fail("Operation", fmt.Errorf("%d is not a location operation", r.Operation))
+		w.Fail("Operation", fmt.Errorf("%d is not a location operation", r.Operation))
 	}
-	w.end(component)
+	w.End(component)
 }
 
 func (w *writer) returnError(e *ReturnError) {
 	if e.Code == 0 {
-		w.fail("Code", errMissing)
+		w.Fail("Code", maptype.ErrMissing)
 	}
-	component := w.begin(tagError)
-	w.integer(int64(e.InvokeID))
-	w.integer(int64(e.Code))
+	component := w.Begin(tagError)
+	w.Integer(int64(e.InvokeID))
+	w.Integer(int64(e.Code))
 	if e.ShapeNotSupported {
 		if e.Code != FacilityNotSupported {
-			w.fail("ShapeNotSupported", errors.New("needs Code FacilityNotSupported"))
+			w.Fail("ShapeNotSupported", errors.New("needs Code FacilityNotSupported"))
 		}
-		detail := w.beginSequence()
-		w.flag(0, true)
-		w.end(detail)
+		detail := w.BeginSequence()
+		w.Flag(0, true)
+		w.End(detail)
 	}
-	w.end(component)
+	w.End(component)
 }
 
 func (w *writer) reject(r *Reject) {
 	kind := ber.Tag(r.Problem >> 8)
 	if kind > lastProblemTag {
-		w.fail("Problem", fmt.Errorf("kind %d is unknown", uint32(kind)))
+		w.Fail("Problem", fmt.Errorf("kind %d is unknown", uint32(kind)))
 	}
-	component := w.begin(tagReject)
+	component := w.Begin(tagReject)
 	if r.InvokeID.Set {
-		w.integer(int64(r.InvokeID.Value))
+		w.Integer(int64(r.InvokeID.Value))
 	} else {
-		w.b = ber.AppendOctets(w.b, ber.Null, nil)
+		w.B = ber.AppendOctets(w.B, ber.Null, nil)
 	}
-	w.number(kind, int(r.Problem&0xff))
-	w.end(component)
+	w.Number(kind, int(r.Problem&0xff))
+	w.End(component)
 }

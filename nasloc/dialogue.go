@@ -3,6 +3,8 @@ package nasloc
 import (
 	"errors"
 	"fmt"
+
+	"github.com/mmelcs/mmelcs/internal/wire/maptype"
 )
 
 // The framing of TS 24.080 2 and 3, and of TS 24.007 11.2.3.
@@ -133,20 +135,20 @@ func appendTransaction(dst []byte, t Transaction) []byte {
 // fits; beside other components its names shrink until all of them do.
 func appendFacility(dst []byte, d *Dialogue) ([]byte, error) {
 	start := len(dst) + 1
-	w := writer{b: append(dst, 0), uplink: d.Uplink}
-	for w.nameLimit = maxName; ; w.nameLimit-- {
-		w.b, w.wroteName = w.b[:start], false
+	w := writer{Writer: maptype.Writer{B: append(dst, 0)}, uplink: d.Uplink}
+	for w.NameLimit = maptype.MaxName; ; w.NameLimit-- {
+		w.B, w.WroteName = w.B[:start], false
 		for i, c := range d.Components {
-			if w.component(c); w.err != nil {
-				return nil, fmt.Errorf("component %d: %w", i+1, w.err)
+			if w.component(c); w.Err != nil {
+				return nil, fmt.Errorf("component %d: %w", i+1, w.Err)
 			}
 		}
-		size := len(w.b) - start
+		size := len(w.B) - start
 		if size <= maxIEValue {
-			w.b[start-1] = byte(size)
-			return w.b, nil
+			w.B[start-1] = byte(size)
+			return w.B, nil
 		}
-		if !w.wroteName {
+		if !w.WroteName {
 			return nil, fmt.Errorf("facility of %d octets is %w: the limit is %d", size, ErrTooLong, maxIEValue)
 		}
 	}

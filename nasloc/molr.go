@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mmelcs/mmelcs/internal/wire/ber"
+	"github.com/mmelcs/mmelcs/internal/wire/maptype"
 	"github.com/mmelcs/mmelcs/location"
 )
 
@@ -48,57 +49,57 @@ func needsReference(t location.MOType) bool {
 
 // decodeMOLR reads an LCS-MOLRArg. It skips the members that E-UTRAN does not use.
 func decodeMOLR(f field) (r location.MORequest) {
-	r.Type, r.Event = decodeMOLRType(f.mandatory(0, "molr-Type"))
-	r.QoS, r.Velocity = decodeQoS(f.optional(2, "lcs-QoS"))
-	if client := f.optional(3, "lcsClientExternalID"); client.present {
-		address := client.optional(0, "externalAddress")
-		if !address.present {
-			address.fail(DataMissing, errMissing)
+	r.Type, r.Event = decodeMOLRType(f.Mandatory(0, "molr-Type"))
+	r.QoS, r.Velocity = maptype.DecodeQoS(f.Optional(2, "lcs-QoS"))
+	if client := f.Optional(3, "lcsClientExternalID"); client.Present {
+		address := client.Optional(0, "externalAddress")
+		if !address.Present {
+			address.Fail(maptype.DataMissing, maptype.ErrMissing)
 		}
-		r.Client = address.msisdn()
+		r.Client = address.MSISDN()
 	}
-	r.GMLC = f.optional(4, "mlc-Number").advisoryNumber()
-	r.Shapes = location.ShapeSet(f.optional(6, "supportedGADShapes").bits()) & namedShapes
-	r.ServiceType = decodeServiceType(f.optional(7, "lcsServiceTypeID"))
-	if age := f.optional(8, "ageOfLocationInfo"); age.present {
-		r.MaximumAgeMinutes = location.Some(uint16(age.within(0, maxAgeMinutes)))
+	r.GMLC = maptype.Advisory(f.Optional(4, "mlc-Number"), field.MSISDN)
+	r.Shapes = location.ShapeSet(f.Optional(6, "supportedGADShapes").Bits()) & namedShapes
+	r.ServiceType = maptype.DecodeServiceType(f.Optional(7, "lcsServiceTypeID"))
+	if age := f.Optional(8, "ageOfLocationInfo"); age.Present {
+		r.MaximumAgeMinutes = location.Some(uint16(age.Within(0, maxAgeMinutes)))
 	}
-	r.LastKnown = decodeLocationType(f.optional(9, "locationType")) == location.CurrentOrLastKnown
-	r.Pseudonym = f.optional(10, "pseudonymIndicator").flag()
-	r.HomeGMLC = f.optional(11, "h-gmlc-address").gsnAddress()
-	r.Estimate = f.optional(12, "locationEstimate").basicShape()
-	r.VelocityEstimate = f.optional(13, "velocityEstimate").velocity()
-	if reference := f.optional(14, "referenceNumber"); reference.present {
-		r.Reference = location.Some(reference.octet())
+	r.LastKnown = maptype.DecodeLocationType(f.Optional(9, "locationType")) == location.CurrentOrLastKnown
+	r.Pseudonym = f.Optional(10, "pseudonymIndicator").Flag()
+	r.HomeGMLC = f.Optional(11, "h-gmlc-address").GSNAddress()
+	r.Estimate = f.Optional(12, "locationEstimate").BasicShape()
+	r.VelocityEstimate = f.Optional(13, "velocityEstimate").Velocity()
+	if reference := f.Optional(14, "referenceNumber"); reference.Present {
+		r.Reference = location.Some(reference.Octet())
 	} else if needsReference(r.Type) {
-		reference.fail(DataMissing, errMissing)
+		reference.Fail(maptype.DataMissing, maptype.ErrMissing)
 	}
-	r.Termination = decodeTermination(f.optional(18, "terminationCause"))
-	for _, pdu := range f.optional(21, "multiplePositioningProtocolPDUs").list(ber.OctetString, maxEmbeddedLPP) {
-		r.LPP = append(r.LPP, pdu.octets(1, maxIEValue))
+	r.Termination = decodeTermination(f.Optional(18, "terminationCause"))
+	for _, pdu := range f.Optional(21, "multiplePositioningProtocolPDUs").List(ber.OctetString, maxEmbeddedLPP) {
+		r.LPP = append(r.LPP, pdu.Octets(1, maxIEValue))
 	}
-	info := f.optional(22, "locationInfo")
-	r.EstimateWanted = info.bits()&estimateWantedBit != 0
-	r.EstimateDeclined = info.present && !r.EstimateWanted
+	info := f.Optional(22, "locationInfo")
+	r.EstimateWanted = info.Bits()&estimateWantedBit != 0
+	r.EstimateDeclined = info.Present && !r.EstimateWanted
 	return r
 }
 
 func decodeMOLRType(f field) (location.MOType, location.Events) {
-	code := f.number()
+	code := f.Number()
 	for _, t := range &molrTypes {
 		if int64(t.code) == code {
 			return t.kind, t.event
 		}
 	}
-	f.unexpected(fmt.Errorf("%d is not a type of EPS", code))
+	f.Unexpected(fmt.Errorf("%d is not a type of EPS", code))
 	return 0, 0
 }
 
 // decodeTermination takes an unknown cause for the UE's own: the reporting has
 // ended all the same, and the GMLC must hear of it.
 func decodeTermination(f field) location.Termination {
-	switch cause := f.number(); {
-	case !f.present:
+	switch cause := f.Number(); {
+	case !f.Present:
 		return location.NotTerminated
 	case cause >= 0 && cause < int64(len(terminations)):
 		return terminations[cause]
@@ -108,63 +109,61 @@ func decodeTermination(f field) location.Termination {
 
 func (w *writer) molr(r *location.MORequest) {
 	w.molrType(r)
-	w.qos(2, r.QoS, r.Velocity)
-	w.externalID(3, "Client", r.Client)
-	w.msisdn(4, "GMLC", r.GMLC)
+	w.QoS(2, r.QoS, r.Velocity)
+	w.ExternalID(3, "Client", r.Client)
+	w.MSISDN(4, "GMLC", r.GMLC)
 	if shapes := r.Shapes & namedShapes; shapes != 0 {
-		w.bits(6, uint32(shapes), shapeBits)
+		w.Bits(6, uint32(shapes), shapeBits)
 	}
 	if r.ServiceType.Set {
-		w.within(7, "ServiceType", r.ServiceType.Value, 0, maxServiceType)
+		w.Within(7, "ServiceType", r.ServiceType.Value, 0, maptype.MaxServiceType)
 	}
 	if r.MaximumAgeMinutes.Set {
-		w.within(8, "MaximumAgeMinutes", uint32(r.MaximumAgeMinutes.Value), 0, maxAgeMinutes)
+		w.Within(8, "MaximumAgeMinutes", uint32(r.MaximumAgeMinutes.Value), 0, maxAgeMinutes)
 	}
 	if r.LastKnown {
-		locationType := w.begin(9)
-		w.number(0, slices.Index(locationTypes[:], location.CurrentOrLastKnown))
-		w.end(locationType)
+		w.LocationType(ber.Context|9, location.CurrentOrLastKnown, 0)
 	}
-	w.flag(10, r.Pseudonym)
+	w.Flag(10, r.Pseudonym)
 	w.eventReport(r)
 	w.embeddedLPP(r.LPP)
 	if r.EstimateWanted {
-		w.bits(22, estimateWantedBit, 1)
+		w.Bits(22, estimateWantedBit, 1)
 	} else if r.EstimateDeclined {
-		w.bits(22, 0, 1)
+		w.Bits(22, 0, 1)
 	}
 }
 
 func (w *writer) molrType(r *location.MORequest) {
 	for _, t := range &molrTypes {
 		if t.kind == r.Type && (t.event == 0 || t.event == r.Event) {
-			w.number(0, t.code)
+			w.Number(0, t.code)
 			return
 		}
 	}
 	if r.Type == location.MOEventReport {
-		w.fail("Event", errors.New("is not one event that a UE reports"))
+		w.Fail("Event", errors.New("is not one event that a UE reports"))
 	}
-	w.fail("Type", fmt.Errorf("%v is unknown", r.Type))
+	w.Fail("Type", fmt.Errorf("%v is unknown", r.Type))
 }
 
 // eventReport writes the members [11] to [18], which serve deferred location.
 func (w *writer) eventReport(r *location.MORequest) {
-	w.gsnAddress(11, r.HomeGMLC)
-	if !r.Estimate.IsZero() && !basicShapes.Has(r.Estimate.Kind()) {
-		w.fail("Estimate", fmt.Errorf("a UE cannot report the shape %v", r.Estimate.Kind()))
+	w.GSNAddress(11, r.HomeGMLC)
+	if !r.Estimate.IsZero() && !maptype.BasicShapes.Has(r.Estimate.Kind()) {
+		w.Fail("Estimate", fmt.Errorf("a UE cannot report the shape %v", r.Estimate.Kind()))
 	}
-	w.shape(12, r.Estimate)
-	w.velocity(13, r.VelocityEstimate)
+	w.Shape(12, r.Estimate)
+	w.Velocity(13, r.VelocityEstimate)
 	if r.Reference.Set {
-		w.octets(14, r.Reference.Value)
+		w.Octets(14, r.Reference.Value)
 	} else if needsReference(r.Type) {
-		w.fail("Reference", errMissing)
+		w.Fail("Reference", maptype.ErrMissing)
 	}
 	if cause := slices.Index(terminations[:], r.Termination); cause >= 0 {
-		w.number(18, cause)
+		w.Number(18, cause)
 	} else if r.Termination != location.NotTerminated {
-		w.fail("Termination", fmt.Errorf("%v is not a cause that a UE gives", r.Termination))
+		w.Fail("Termination", fmt.Errorf("%v is not a cause that a UE gives", r.Termination))
 	}
 }
 
@@ -173,14 +172,32 @@ func (w *writer) embeddedLPP(pdus [][]byte) {
 		return
 	}
 	if len(pdus) > maxEmbeddedLPP {
-		w.fail("LPP", fmt.Errorf("has %d messages, want at most %d", len(pdus), maxEmbeddedLPP))
+		w.Fail("LPP", fmt.Errorf("has %d messages, want at most %d", len(pdus), maxEmbeddedLPP))
 	}
-	list := w.begin(21)
+	list := w.Begin(21)
 	for _, pdu := range pdus {
 		if len(pdu) == 0 {
-			w.fail("LPP", errors.New("holds an empty message"))
+			w.Fail("LPP", errors.New("holds an empty message"))
 		}
-		w.b = ber.AppendOctets(w.b, ber.OctetString, pdu)
+		w.B = ber.AppendOctets(w.B, ber.OctetString, pdu)
 	}
-	w.end(list)
+	w.End(list)
+}
+
+// decodeMOLRResult reads an LCS-MOLRRes.
+func decodeMOLRResult(f field) (location.Shape, location.Velocity) {
+	estimate := f.Optional(0, "locationEstimate").BasicShape()
+	if estimate.IsZero() {
+		estimate = f.Optional(2, "add-LocationEstimate").Shape()
+	}
+	return estimate, f.Optional(3, "velocityEstimate").Velocity()
+}
+
+func (w *writer) molrResult(estimate location.Shape, velocity location.Velocity) {
+	if maptype.BasicShapes.Has(estimate.Kind()) {
+		w.Shape(0, estimate)
+	} else {
+		w.Shape(2, estimate)
+	}
+	w.Velocity(3, velocity)
 }
