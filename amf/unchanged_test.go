@@ -301,3 +301,28 @@ func TestReleaseLeavesAGMLCThatStaysAway(t *testing.T) {
 		c.ResolveGMLC = func(context.Context, string) []string { return []string{"http://gmlc:80", "http://gmlc2:80"} }
 	})
 }
+
+func TestMaxAgeDoesNotGetRoundAnLMFsDenial(t *testing.T) {
+	inLab(t, func(l *lab) {
+		request := requestFor(1, location.ClientValueAdded)
+		request.Privacy.NonSession = location.PrivacyAllowed
+		locate := func(maxAge time.Duration) location.Result {
+			request.MaxAge = maxAge
+			answer, _ := l.module.Locate(l.Context(), request)
+			return answer.Result
+		}
+		allowing, denying := lcstest.LMFPlan{Fix: circleFix(10)}, lcstest.LMFPlan{Status: 403, Cause: "POSITIONING_DENIED"}
+		equal(l, "at first", locate(0), location.Success)
+		l.lmf.SetPlan(denying)
+		equal(l, "a new fix", locate(0), location.Denied)
+		equal(l, "a stored fix", locate(time.Hour), location.Denied)
+		l.lmf.SetPlan(allowing)
+		l.locate(requestFor(1, location.ClientEmergency), location.Success)
+		l.lmf.SetPlan(denying)
+		equal(l, "the emergency's fix", locate(time.Hour), location.Denied)
+		l.lmf.SetPlan(allowing)
+		equal(l, "once it allows", locate(0), location.Success)
+		l.lmf.SetPlan(lcstest.LMFPlan{Status: 503})
+		equal(l, "that fix, stored", locate(time.Hour), location.Success)
+	})
+}

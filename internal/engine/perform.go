@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
+	"github.com/mmelcs/mmelcs/internal/engine/remembered"
 	"github.com/mmelcs/mmelcs/internal/engine/reporting"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/mmeadapter"
@@ -117,6 +118,7 @@ func (ue *UE) unlessDeparted(remember func()) {
 func (ue *UE) startTransaction(start *fsm.StartPositioning) {
 	transaction, outcome := ue.engine.config.Network.Position(ue, *start)
 	ue.transaction, ue.positioning, ue.unserved = transaction, start.ID, transaction == nil
+	ue.overriding = remembered.Overrides(start.Order.Client)
 	if transaction == nil {
 		ue.Deliver(fsm.Positioned{ID: start.ID, Outcome: outcome})
 	}

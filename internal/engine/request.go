@@ -159,7 +159,7 @@ func (s *search) handOverIf(usable func() bool) bool {
 	// If the deadline has answered already, the input is empty and the UE only tidies up.
 	if s.decided.CompareAndSwap(false, true) {
 		if s.event.Request.Type == location.CurrentOrLastKnown || s.event.Request.MaxAge > 0 {
-			s.event.LastKnown = e.lastKnown.Find(&s.event.UE)
+			s.event.LastKnown = e.lastKnown.FindFor(&s.event.UE, s.event.Request.Client.Type)
 		}
 		s.input, s.handedOver = input{event: &s.event, search: s}, true
 	}

@@ -3,6 +3,7 @@ package engine
 import (
 	"net/netip"
 
+	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/location"
 )
 
@@ -14,4 +15,13 @@ func (ue *UE) revoked(reference location.Optional[uint8], home netip.Addr) bool 
 		return !e.machine().Permits(order.GMLC, order.Client)
 	}
 	return e.config.RequesterGone != nil && e.config.RequesterGone(home)
+}
+
+// noteDenial has a location server's denial withhold the UE's stored fix, until the UE is
+// next positioned for a client that needs consent.
+func (ue *UE) noteDenial(result *fsm.Positioned) {
+	denied := result.Outcome == fsm.ServerDenied
+	if result.ID == ue.positioning && !ue.overriding && (denied || result.Fix.HasEstimate()) {
+		ue.engine.lastKnown.SetDenied(ue.handle, denied)
+	}
 }

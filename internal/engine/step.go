@@ -15,6 +15,7 @@ func (ue *UE) Step(event fsm.Event) {
 	switch e := event.(type) {
 	case fsm.Positioned:
 		ue.closeTransaction(e.ID)
+		ue.noteDenial(&e)
 	case *fsm.Requested:
 		if ue.reserveDeferred(e); e.Request.Client.Type == location.ClientEmergency {
 			e.LastKnown = ue.engine.lastKnown.Find(&e.UE)

@@ -37,6 +37,8 @@ type UE struct {
 
 	// Used only in the UE's turn.
 	settled bool
+	// overriding says that the last positioning was for a client that needs no consent.
+	overriding bool
 	// unserved says that the last positioning found no server.
 	unserved    bool
 	positioning fsm.PositioningID

@@ -25,6 +25,8 @@ type storedFix struct {
 	// owner guards against a host that gives a handle to another UE unannounced.
 	owner location.Identity
 	fix   *location.Fix
+	// denied says that a location server has refused to position the UE, and not relented.
+	denied bool
 }
 
 // Store replaces a handle's fix.
@@ -40,7 +42,8 @@ func (f *Fixes) Store(handle mmeadapter.Handle, owner location.Identity, fix *lo
 		entry = f.byAge.Front()
 		f.byHandle.Delete(entry.Value.(*storedFix).handle)
 	}
-	*entry.Value.(*storedFix) = storedFix{handle, owner, fix}
+	s := entry.Value.(*storedFix)
+	*s = storedFix{handle, owner, fix, s.denied && s.handle == handle}
 	f.byAge.MoveToBack(entry)
 	f.byHandle.Set(handle, entry)
 }
@@ -55,6 +58,32 @@ func (f *Fixes) Find(ue *mmeadapter.UE) *location.Fix {
 		}
 	}
 	return nil
+}
+
+// SetDenied notes a location server's last word on a UE that has a fix.
+func (f *Fixes) SetDenied(handle mmeadapter.Handle, denied bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if entry := f.byHandle.Get(handle); entry != nil {
+		entry.Value.(*storedFix).denied = denied
+	}
+}
+
+// FindFor is Find for a client, who must not get round a denial by asking for an old fix.
+func (f *Fixes) FindFor(ue *mmeadapter.UE, client location.ClientType) *location.Fix {
+	f.mu.Lock()
+	entry := f.byHandle.Get(ue.Handle)
+	denied := entry != nil && entry.Value.(*storedFix).denied
+	f.mu.Unlock()
+	if denied && !Overrides(client) {
+		return nil
+	}
+	return f.Find(ue)
+}
+
+// Overrides holds for the clients that need no consent (TS 23.271 9.5.1, 9.5.2).
+func Overrides(client location.ClientType) bool {
+	return client == location.ClientEmergency || client == location.ClientLawfulIntercept
 }
 
 // Forget drops a handle's fix.
