@@ -49,7 +49,12 @@ func covers(outer, inner geometry) bool {
 	if inner.Kind == location.Arc {
 		for bearing := inner.OffsetAngle; bearing <= inner.OffsetAngle+inner.IncludedAngle; bearing++ {
 			for _, reach := range []float64{inner.InnerRadius, inner.InnerRadius + inner.Uncertainty} {
-				if !holds(offset(outer.Coordinates, degrees(sphere.Point(inner.Coordinates).Move(float64(bearing), reach)))) {
+				east, north := offset(outer.Coordinates, degrees(sphere.Point(inner.Coordinates).Move(float64(bearing), reach)))
+				if outer.Coordinates == inner.Coordinates {
+					// The distance is the reach itself. Move and offset differ in the earth's radius.
+					east, north = reach*math.Sin(float64(bearing)*radians), reach*math.Cos(float64(bearing)*radians)
+				}
+				if !holds(east, north) {
 					return false
 				}
 			}
