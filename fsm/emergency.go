@@ -87,7 +87,7 @@ func (*emergency) pool() pool { return noPool }
 
 func (c *emergency) orderFix(m *Machine, s signal) {
 	c.started, c.initial, c.earlier = m.now, nil, s.fix
-	if within := m.config.Emergency.ReportWithin; within > 0 {
+	if within := c.reportWithin(m); within > 0 {
 		c.timer = m.startTimer(c, within)
 	} else if p := m.positioning; p != nil && p.placed.owner.rank() == rankEmergency {
 		c.timer = m.startTimer(c, m.timeouts().DelayTolerant) // or it could wait out two positionings

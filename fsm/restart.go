@@ -22,8 +22,9 @@ type Call struct {
 	// if this side is to report where to.
 	HandedOver bool           `json:",omitzero"`
 	Target     *location.Node `json:",omitzero"`
-	// Keys are the host's, or those that the GMLC has assigned.
-	Keys location.RoutingKeys `json:",omitzero"`
+	// Keys are the host's, unless the GMLC has Assigned one.
+	Keys     location.RoutingKeys `json:",omitzero"`
+	Assigned bool                 `json:",omitzero"`
 }
 
 // KeepCall stores the UE's call, in one step with the reports of the same event.
@@ -84,7 +85,7 @@ func (c *emergency) keep(m *Machine) {
 	}
 	kept := Call{
 		Caller: c.caller, Cell: m.ue.Cell, TAI: m.ue.TAI, Started: c.started, Reported: c.reported, GMLC: c.gmlc, Initial: c.initial,
-		HandedOver: c.state == awaitingAbort, Keys: c.setup.Keys,
+		HandedOver: c.state == awaitingAbort, Keys: c.setup.Keys, Assigned: c.assigned,
 	}
 	if c.reportsTarget {
 		kept.Target = new(c.target)
@@ -101,7 +102,7 @@ func (*emergency) unkeep(m *Machine) {
 func (c *emergency) restore(kept *Call) {
 	c.caller, c.started, c.settled = kept.Caller, kept.Started, kept.Started
 	c.reported, c.gmlc, c.initial, c.located = kept.Reported, kept.GMLC, kept.Initial, kept.Initial != nil
-	c.latest, c.setup.Keys = kept.Initial, kept.Keys
+	c.latest, c.setup.Keys, c.assigned = kept.Initial, kept.Keys, kept.Assigned
 	if kept.Target != nil {
 		c.reportsTarget, c.target = true, *kept.Target
 	}

@@ -47,14 +47,15 @@ type routing struct {
 }
 
 // takeSetup comes before the trigger of the same event. Only a call that starts with
-// this event is held: any other is through already.
+// this event is held: any other is through already. The host may name new keys for
+// it, unless the GMLC has assigned one.
 func (c *emergency) takeSetup(m *Machine, setup *Setup, starts bool) {
 	switch {
 	case setup == nil:
 	case starts && (c.state == begun || c.state == awaitingBearer) && c.setup.Hold == 0:
 		c.setup = *setup
 	default:
-		if c.setup.Keys.IsZero() && !setup.Keys.IsZero() {
+		if !c.assigned && !setup.Keys.IsZero() && setup.Keys != c.setup.Keys {
 			if c.setup.Keys = setup.Keys; c.reported {
 				c.keep(m)
 			}
@@ -65,6 +66,16 @@ func (c *emergency) takeSetup(m *Machine, setup *Setup, starts bool) {
 
 func (c *emergency) wantsKeys(m *Machine) bool {
 	return c.setup.Hold != 0 && c.setup.KeysWanted && m.now.Before(c.setup.Until)
+}
+
+// reportWithin gives a call that is routed by location three quarters of its hold for
+// a fix, since the cell is what could not route it. No answering point waits meanwhile.
+func (c *emergency) reportWithin(m *Machine) time.Duration {
+	within := m.config.Emergency.ReportWithin
+	if within > 0 && c.wantsKeys(m) {
+		return max(within, c.setup.Until.Sub(m.now)/4*3)
+	}
+	return within
 }
 
 // askForKeys marks an origination, if a key can still route the call. With no

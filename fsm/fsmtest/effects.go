@@ -25,7 +25,9 @@ func (u *subject) format(effect fsm.Effect) string {
 		return join("report "+r.Event.String(), u.fixText(&r.Fix), cellText(r.Cell), nodeText("node", r.Node),
 			u.identityText(r), when(e.GMLC != defaultGMLC, "gmlc="+e.GMLC), deferredText(r.Reference, r.HomeGMLC, r.Events),
 			when(r.Termination != 0, "termination="+r.Termination.String()), when(r.Client.Number != "", "client="+string(r.Client.Number)),
-			u.receiptText(e.Receipt))
+			keysText(r.Keys), when(r.KeysWanted, "keys-wanted"), u.receiptText(e.Receipt))
+	case fsm.Proceed:
+		return join(fmt.Sprint("proceed ", e.Hold), u.fixText(&e.Routing.Fix), keysText(e.Routing.Keys), when(e.Routing.Assigned, "assigned"))
 	case fsm.KeepCall:
 		return u.keep(e.Call)
 	case fsm.ForgetCall:
@@ -79,7 +81,7 @@ func (u *subject) format(effect fsm.Effect) string {
 	case fsm.Remember:
 		return join("remember", u.fixText(e.Fix))
 	case fsm.Finished:
-		return join("finished", e.Record.Procedure.String(), e.Record.Result.String(), when(e.Record.Located, "located"))
+		return join("finished", e.Record.Procedure.String(), e.Record.Result.String(), when(e.Record.Located, "located"), keysText(e.Record.Keys))
 	case fsm.Transition:
 		return join("transition", e.Table, e.From, e.Trigger, e.To)
 	default:
@@ -130,6 +132,10 @@ func (u *subject) receiptText(id fsm.ReportID) string {
 		return ""
 	}
 	return fmt.Sprint("receipt=", ordinal(&u.receipts, id))
+}
+
+func keysText(keys location.RoutingKeys) string {
+	return join(when(keys.ESRK != "", "esrk="+string(keys.ESRK)), when(keys.ESRD != "", "esrd="+string(keys.ESRD)))
 }
 
 func transactionText(n uint8) string { return when(n != 0, fmt.Sprint("transaction=", n)) }

@@ -2,6 +2,7 @@ package fsmtest
 
 import (
 	"slices"
+	"time"
 
 	"github.com/mmelcs/mmelcs/fsm"
 	"github.com/mmelcs/mmelcs/location"
@@ -42,7 +43,7 @@ var events = map[string]func(*subject, *args) fsm.Event{
 		return fsm.SessionReleased{Transaction: uint8(a.number("transaction", 0))}
 	},
 	"receipt": func(u *subject, a *args) fsm.Event {
-		return fsm.ReportSettled{Acknowledged: choose(a, receipts), ID: pick(a, "report", u.receipts)}
+		return fsm.ReportSettled{Acknowledged: choose(a, receipts), ID: pick(a, "report", u.receipts), Keys: a.keys()}
 	},
 	"late-timer": func(u *subject, a *args) fsm.Event { return fsm.TimerExpired{ID: pick(a, "stopped", u.stopped)} },
 	"resumed":    func(u *subject, a *args) fsm.Event { return fsm.Resumed{Call: u.keptCall(a), UE: u.host} },
@@ -136,7 +137,25 @@ func (u *subject) fromHost(a *args) fsm.Event {
 		return nil
 	}
 	u.describe(a)
-	return fsm.FromHost{Event: build(&u.host, a), LastKnown: u.lastKnown}
+	return fsm.FromHost{Event: build(&u.host, a), LastKnown: u.lastKnown, Setup: u.setup(a)}
+}
+
+// setup is nil unless the command has an option of an MSC.
+func (u *subject) setup(a *args) *fsm.Setup {
+	setup := fsm.Setup{Keys: a.keys(), KeysWanted: a.has("keys-wanted")}
+	var hold time.Duration
+	if a.duration("hold", &hold); hold > 0 {
+		u.holds++
+		setup.Hold, setup.Until = u.holds, u.Now().Add(hold)
+	}
+	if setup == (fsm.Setup{}) {
+		return nil
+	}
+	return &setup
+}
+
+func (a *args) keys() location.RoutingKeys {
+	return location.RoutingKeys{ESRK: location.MSISDN(a.text("esrk", "")), ESRD: location.MSISDN(a.text("esrd", ""))}
 }
 
 // hostEvents has a row for each event of the host. As a real host does, each

@@ -18,7 +18,7 @@ func (u *subject) keep(call fsm.Call) string {
 	if call.Initial != nil {
 		text = join(text, u.fixText(call.Initial))
 	}
-	text = join(text, cellText(call.Cell), when(call.HandedOver, "handed-over"))
+	text = join(text, cellText(call.Cell), keysText(call.Keys), when(call.HandedOver, "handed-over"))
 	if call.Target != nil {
 		text = join(text, nodeText("target", *call.Target))
 	}

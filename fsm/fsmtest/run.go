@@ -41,6 +41,7 @@ type subject struct {
 	downlinks    []fsm.SendDownlink
 	stopped      []fsm.TimerID
 	receipts     []fsm.ReportID
+	holds        fsm.HoldID
 	// kept is the call that a store would hold.
 	kept *fsm.Call
 }

@@ -10,8 +10,7 @@ import (
 // Drain refuses new work, answers every request, and delivers the reports that
 // it can before ctx ends. The Network must still be up.
 func (e *Engine) Drain(ctx context.Context) error {
-	e.closing.Store(true)
-	e.holds.endAll()
+	e.beginClosing()
 	if e.grace != nil {
 		e.grace.Stop() // unreclaimed calls stay in the store
 	}
@@ -26,6 +25,12 @@ func (e *Engine) Drain(ctx context.Context) error {
 	ctx, cancel = WithGrace(ctx)
 	defer cancel()
 	return errors.Join(unsettled, e.Reports.Close(ctx))
+}
+
+// beginClosing lets the held calls go before anything is waited for.
+func (e *Engine) beginClosing() {
+	e.closing.Store(true)
+	e.holds.endAll()
 }
 
 // closingGrace is enough for what is queued to reach a healthy peer.

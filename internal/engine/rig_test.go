@@ -26,6 +26,8 @@ type rig struct {
 	// onLookUp runs once a snapshot has been taken.
 	onLookUp func(*mmeadapter.UE)
 	silent   bool
+	// onReport, if set, is the GMLC.
+	onReport func(context.Context, *outbox.Entry) error
 
 	mu      sync.Mutex
 	reports map[location.IMSI][]location.ReportEvent
@@ -33,14 +35,20 @@ type rig struct {
 
 func inRig(t *testing.T, test func(*testing.T, *rig)) {
 	t.Helper()
+	inRigWith(t, func(*Config) {}, test)
+}
+
+func inRigWith(t *testing.T, change func(*Config), test func(*testing.T, *rig)) {
+	t.Helper()
 	synctest.Test(t, func(t *testing.T) {
 		r := &rig{onLookUp: func(*mmeadapter.UE) {}, reports: map[location.IMSI][]location.ReportEvent{}}
-		var err error
-		r.Engine, err = New(Config{
+		config := Config{
 			Host: r, Network: r, Limits: ops.Limits{HostCall: hostCallLimit},
 			GMLCs: gmlcs.List{{Name: "gmlc", ClientTypes: []location.ClientType{location.ClientEmergency, location.ClientValueAdded}}},
-		})
-		if err != nil {
+		}
+		change(&config)
+		var err error
+		if r.Engine, err = New(config); err != nil {
 			t.Fatal(err)
 		}
 		r.Start()
@@ -92,7 +100,10 @@ func (r *rig) Position(ue *UE, start fsm.StartPositioning) (Transaction, fsm.Pos
 	return muteTransaction{}, fsm.ServerAnswered
 }
 
-func (r *rig) Report(_ context.Context, entry *outbox.Entry) error {
+func (r *rig) Report(ctx context.Context, entry *outbox.Entry) error {
+	if r.onReport != nil {
+		return r.onReport(ctx, entry)
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	imsi := entry.Report.UE.IMSI

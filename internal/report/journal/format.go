@@ -77,6 +77,7 @@ type CallState struct {
 	HandedOver bool                 `json:",omitzero"`
 	Target     *location.Node       `json:",omitzero"`
 	Keys       location.RoutingKeys `json:",omitzero"`
+	Assigned   bool                 `json:",omitzero"`
 }
 
 // PutReport returns the change that stores a report under its Sequence.
