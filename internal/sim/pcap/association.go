@@ -7,13 +7,15 @@ import (
 	"github.com/gopacket/gopacket/layers"
 )
 
-// interfaceKind is one of the MME's three reference points.
+// interfaceKind is a reference point of the MME or the MSC.
 type interfaceKind uint8
 
 const (
 	slg interfaceKind = iota
 	sls
 	s1
+	lg
+	aInterface
 )
 
 // assigned returns the port and payload protocol that IANA gives the interface.
@@ -23,6 +25,8 @@ func (k interfaceKind) assigned() (layers.SCTPPort, layers.SCTPPayloadProtocol) 
 		return 3868, 46
 	case sls:
 		return 9082, 29
+	case lg, aInterface:
+		return 2905, 3
 	default:
 		return 36412, 18
 	}
@@ -67,6 +71,9 @@ func newAssociation(kind interfaceKind, n int) *association {
 		protocol: protocol,
 		mme:      side{ip: net.IP{192, 0, 2, 1}, port: port, tag: uint32(2*n + 1)},
 		peer:     side{ip: net.IP{198, 51, 100, byte(1 + n%peerAddresses)}, port: port, tag: uint32(2*n + 2)},
+	}
+	if kind == lg || kind == aInterface { // The MSC is a node of its own.
+		a.mme.ip = net.IP{192, 0, 2, 2}
 	}
 	client := &a.peer
 	if kind == sls { // The MME sets up SLs (TS 29.171 5.3).

@@ -46,7 +46,7 @@ func (w *Writer) NAS(fromMME bool, mmeUEID, enbUEID uint32, cell location.Cell, 
 		w.initiate(true, procDownlinkNAS, ies)
 		return
 	}
-	if !cell.NR && cell.Validate() == nil {
+	if cell.IsEUTRA() && cell.Validate() == nil {
 		ies = append(ies, ie{idCell, ignore, func(p *per.Writer) {
 			startWithPLMN(p, cell.PLMN)
 			p.Bits(uint32(cell.ID), 28)

@@ -1,5 +1,5 @@
-// Package pcap records SLg, SLs and S1AP messages in a capture that Wireshark dissects with its
-// default settings. The frames are synthetic: whatever carried a message, it is shown as SCTP over
+// Package pcap records SLg, SLs, S1AP, MAP and BSSAP messages in a capture that Wireshark dissects
+// with its default settings. The frames are synthetic: whatever carried a message, it is shown as SCTP over
 // IPv4 and Ethernet between documentation addresses.
 package pcap
 
