@@ -13,6 +13,10 @@ import (
 
 const radians = math.Pi / 180
 
+// offset measures on the larger radius and sphere.Move on the smaller, so a reach is
+// scaled to come out as itself.
+const equatorRadius, meanRadius = 6_378_137, 6_371_008.8
+
 // offset returns the metres east and north from a to b, on a sphere.
 func offset(a, b degrees) (east, north float64) {
 	sinA, cosA := math.Sincos(a.Latitude * radians)
@@ -23,7 +27,7 @@ func offset(a, b degrees) (east, north float64) {
 	if length == 0 {
 		return 0, 0
 	}
-	metres := 6_378_137 * math.Atan2(length, sinA*sinB+cosA*cosB*cos)
+	metres := equatorRadius * math.Atan2(length, sinA*sinB+cosA*cosB*cos)
 	return metres * east / length, metres * north / length
 }
 
@@ -49,12 +53,7 @@ func covers(outer, inner geometry) bool {
 	if inner.Kind == location.Arc {
 		for bearing := inner.OffsetAngle; bearing <= inner.OffsetAngle+inner.IncludedAngle; bearing++ {
 			for _, reach := range []float64{inner.InnerRadius, inner.InnerRadius + inner.Uncertainty} {
-				east, north := offset(outer.Coordinates, degrees(sphere.Point(inner.Coordinates).Move(float64(bearing), reach)))
-				if outer.Coordinates == inner.Coordinates {
-					// The distance is the reach itself. Move and offset differ in the earth's radius.
-					east, north = reach*math.Sin(float64(bearing)*radians), reach*math.Cos(float64(bearing)*radians)
-				}
-				if !holds(east, north) {
+				if !holds(offset(outer.Coordinates, degrees(sphere.Point(inner.Coordinates).Move(float64(bearing), reach*meanRadius/equatorRadius)))) {
 					return false
 				}
 			}

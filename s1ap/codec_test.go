@@ -144,6 +144,7 @@ func TestAppendErrorsNameTheField(t *testing.T) {
 		"RequestType: eventType":  changed(func(m *s1ap.LocationReport) { m.Request.Event = 67 }),
 		"RequestType: reportArea": changed(func(m *s1ap.LocationReport) { m.Request.Area = 65 }),
 		"EUTRAN-CGI: an NR cell":  changed(func(m *s1ap.LocationReport) { m.Cell.NR = true }),
+		"GERAN or UTRAN":          changed(func(m *s1ap.LocationReport) { m.Cell.Kind = location.UTRANCell }),
 		"EUTRAN-CGI: cell-ID":     changed(func(m *s1ap.LocationReport) { m.Cell.ID = 1 << 28 }),
 		"EUTRAN-CGI: MCC":         changed(func(m *s1ap.LocationReport) { m.Cell = location.Cell{} }),
 		"TAI: tAC":                changed(func(m *s1ap.LocationReport) { m.TAI.TAC = 1 << 16 }),

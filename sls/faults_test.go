@@ -198,6 +198,7 @@ func TestAppendErrorNamesTheField(t *testing.T) {
 		{&sls.LocationRequest{}, "E-UTRAN-Cell-Identifier: PLMN-ID"},
 		{&sls.LocationRequest{Cell: location.Cell{PLMN: cell.PLMN, ID: 1 << 28}}, "cell-ID"},
 		{&sls.LocationRequest{Cell: location.Cell{PLMN: cell.PLMN, NR: true}}, "NR cell"},
+		{&sls.LocationRequest{Cell: location.Cell{PLMN: cell.PLMN, Kind: location.GERANCell}}, "GERAN or UTRAN"},
 		{&sls.LocationRequest{Cell: cell, Type: 3}, "Location-Type"},
 		{&sls.LocationRequest{Cell: cell, Client: 9}, "LCS-Client-Type"},
 		{&sls.LocationRequest{Cell: cell, Priority: 3}, "LCS-Priority"},

@@ -205,3 +205,9 @@ func TestProblemDetails(t *testing.T) {
 	same(t, model.InvalidParams, []models.InvalidParam{{Param: "/lcsClientType", Reason: "is missing"}})
 	same(t, back.Result(), location.Unsupported)
 }
+
+func TestACircuitSwitchedCellIsLeftOut(t *testing.T) {
+	if cells := sbi.NewCells(location.Cell{PLMN: plmn, Kind: location.GERANCell, LAC: 7, ID: 1}); cells != (sbi.Cells{}) {
+		t.Errorf("got %+v", cells)
+	}
+}
