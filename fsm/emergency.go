@@ -59,18 +59,18 @@ const (
 
 type emergency struct {
 	part
-	routing
+	*routing
 	// caller and gmlc are fixed by the first report, and the last repeats them.
 	caller   location.Identity
 	gmlc     string
 	reported bool
 	located  bool
 	overdue  bool
+	// cameByHandover says that the call started elsewhere, and owes no fix.
+	cameByHandover bool
 	// owesFix says that the origination went before the fix, with the estimate told.
 	owesFix bool
 	told    *location.Fix
-	// cameByHandover says that the call started elsewhere, and owes no fix.
-	cameByHandover bool
 	// initial and latest are the first and the newest fix of the call, and earlier is
 	// the UE's last one before it.
 	initial, latest, earlier *location.Fix
@@ -206,7 +206,7 @@ func (c *emergency) route(m *Machine, first *Report) {
 }
 
 func (c *emergency) report(m *Machine, event location.ReportEvent) Report {
-	report := location.Report{Event: event, UE: c.caller, TAI: m.ue.TAI, Keys: c.setup.Keys}
+	report := location.Report{Event: event, UE: c.caller, TAI: m.ue.TAI, Keys: c.keys()}
 	if !m.cellLeft {
 		report.Cell = m.ue.Cell
 	}
@@ -217,7 +217,7 @@ func (c *emergency) finish(m *Machine) {
 	m.call = nil
 	record := location.Record{
 		Procedure: location.EmergencyCall, UE: c.caller, Client: location.Client{Type: location.ClientEmergency},
-		GMLC: c.gmlc, Result: location.Success, Located: c.located, Started: c.started, Settled: c.settled, Keys: c.setup.Keys,
+		GMLC: c.gmlc, Result: location.Success, Located: c.located, Started: c.started, Settled: c.settled, Keys: c.keys(),
 	}
 	if !c.located && !c.cameByHandover {
 		record.Result = callNotLocated.result

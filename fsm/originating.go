@@ -222,7 +222,7 @@ func (o *originating) reportAndWait(m *Machine, s signal) {
 }
 
 func (e ReportSettled) apply(m *Machine) {
-	if c := m.call; c != nil && c.receipt == e.ID && m.fire(c, signal{trigger: keysSettled, keys: &e.Keys}) {
+	if c := m.call; c != nil && c.asking() && c.receipt == e.ID && m.fire(c, signal{trigger: keysSettled, keys: &e.Keys}) {
 		return
 	}
 	for _, p := range m.procedures {

@@ -85,7 +85,7 @@ func (c *emergency) keep(m *Machine) {
 	}
 	kept := Call{
 		Caller: c.caller, Cell: m.ue.Cell, TAI: m.ue.TAI, Started: c.started, Reported: c.reported, GMLC: c.gmlc, Initial: c.initial,
-		HandedOver: c.state == awaitingAbort, Keys: c.setup.Keys, Assigned: c.assigned,
+		HandedOver: c.state == awaitingAbort, Keys: c.keys(), Assigned: c.routing != nil && c.assigned,
 	}
 	if c.reportsTarget {
 		kept.Target = new(c.target)
@@ -102,7 +102,10 @@ func (*emergency) unkeep(m *Machine) {
 func (c *emergency) restore(kept *Call) {
 	c.caller, c.started, c.settled = kept.Caller, kept.Started, kept.Started
 	c.reported, c.gmlc, c.initial, c.located = kept.Reported, kept.GMLC, kept.Initial, kept.Initial != nil
-	c.latest, c.setup.Keys, c.assigned = kept.Initial, kept.Keys, kept.Assigned
+	c.latest = kept.Initial
+	if !kept.Keys.IsZero() {
+		c.routing = &routing{setup: Setup{Keys: kept.Keys}, assigned: kept.Assigned}
+	}
 	if kept.Target != nil {
 		c.reportsTarget, c.target = true, *kept.Target
 	}

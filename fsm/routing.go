@@ -38,7 +38,8 @@ const keysSettled trigger = "keysSettled"
 // better once the call is through (step 10).
 var routingQoS = location.QoS{Horizontal: location.Some(location.HorizontalWithin(300)), ResponseTime: location.LowDelay}
 
-// routing is the part of a call that only an MSC has.
+// routing is the part of a call that only an MSC has. It is nil for any other, which
+// keeps a waiting call under 2 KB.
 type routing struct {
 	setup Setup
 	// receipt is that of the origination which asked for keys, until it is settled.
@@ -46,10 +47,23 @@ type routing struct {
 	assigned bool
 }
 
+func (r *routing) keys() location.RoutingKeys {
+	if r == nil {
+		return location.RoutingKeys{}
+	}
+	return r.setup.Keys
+}
+
+// asking holds while an origination waits for the GMLC's key.
+func (r *routing) asking() bool { return r != nil && r.receipt != 0 }
+
 // takeSetup comes before the trigger of the same event. Only a call that starts with
 // this event is held: any other is through already. The host may name new keys for
 // it, unless the GMLC has assigned one.
 func (c *emergency) takeSetup(m *Machine, setup *Setup, starts bool) {
+	if setup != nil && c.routing == nil {
+		c.routing = new(routing)
+	}
 	switch {
 	case setup == nil:
 	case starts && (c.state == begun || c.state == awaitingBearer) && c.setup.Hold == 0:
@@ -65,7 +79,7 @@ func (c *emergency) takeSetup(m *Machine, setup *Setup, starts bool) {
 }
 
 func (c *emergency) wantsKeys(m *Machine) bool {
-	return c.setup.Hold != 0 && c.setup.KeysWanted && m.now.Before(c.setup.Until)
+	return c.routing != nil && c.setup.Hold != 0 && c.setup.KeysWanted && m.now.Before(c.setup.Until)
 }
 
 // reportWithin gives a call that is routed by location three quarters of its hold for
@@ -81,7 +95,7 @@ func (c *emergency) reportWithin(m *Machine) time.Duration {
 // askForKeys marks an origination, if a key can still route the call. With no
 // estimate the call takes the default route (9.1.5A, steps 5 and 6).
 func (c *emergency) askForKeys(m *Machine, origination *Report) {
-	if c.wantsKeys(m) && c.receipt == 0 && origination.Report.Fix.HasEstimate() && origination.GMLC != location.OwnHost {
+	if c.wantsKeys(m) && !c.asking() && origination.Report.Fix.HasEstimate() && origination.GMLC != location.OwnHost {
 		c.receipt = ReportID(m.nextID())
 		origination.Report.KeysWanted, origination.Receipt, origination.HeldUntil = true, c.receipt, c.setup.Until
 	}
@@ -99,14 +113,16 @@ func (c *emergency) takeKeys(m *Machine, s signal) {
 
 // proceedUnlessAsking follows the end of the positioning.
 func (c *emergency) proceedUnlessAsking(m *Machine) {
-	if c.receipt == 0 {
+	if !c.asking() {
 		c.proceed(m)
 	}
 }
 
 func (c *emergency) proceed(m *Machine) {
-	c.letGo(m, c.setup.Hold)
-	c.setup.Hold = 0
+	if c.routing != nil {
+		c.letGo(m, c.setup.Hold)
+		c.setup.Hold = 0
+	}
 }
 
 func (c *emergency) letGo(m *Machine, hold HoldID) {
