@@ -37,7 +37,17 @@ type Module struct {
 	health *front.Health
 	// builtIn is nil without Config.Cells.
 	builtIn *builtin.Runner
+
+	limits    Limits // with the defaults
+	dialogues dialogues
+	openings  openings
+	// These are for reports, for answers to emergency requests, for other answers, and
+	// for what strangers and faults are told.
+	reports, urgent, answers, refusals budget
 }
+
+// maxRefusals bounds the refusals that the host has yet to take.
+const maxRefusals = 1024
 
 // network is the Module as the engine sees it, a front.End.
 type network struct{ *Module }
@@ -57,6 +67,27 @@ func New(config Config, host Host) (*Module, error) {
 		return nil, err
 	}
 	return m, nil
+}
+
+func (n network) Open() error {
+	n.limits = n.config.Limits.WithDefaults()
+	n.reports.limit, n.urgent.limit = int64(n.limits.Reports), int64(n.limits.EmergencyRequests)+openingsPerGMLC
+	n.answers.limit, n.refusals.limit = int64(n.limits.Requests)+int64(n.limits.EmergencyRequests), maxRefusals
+	return nil
+}
+
+func (network) Connect() {}
+
+func (n network) Links() (links []ops.Link) {
+	for _, gmlc := range n.live.Load().gmlcs {
+		links = append(links, n.health.Link(ops.Lg, gmlc.Name, gmlc.Name))
+	}
+	return links
+}
+
+func (n network) Disconnect(context.Context) error {
+	n.dialogues.expireAll()
+	return nil
 }
 
 func (m *Module) forEngine(c *Config) engine.Config {

@@ -51,6 +51,7 @@ const (
 	SLs  Interface = "sls"  // from an MME to an E-SMLC
 	Namf Interface = "namf" // from an AMF to a GMLC
 	Nlmf Interface = "nlmf" // from an AMF to an LMF
+	Lg   Interface = "lg"   // from an MSC to a GMLC
 )
 
 // Link is the state of the connection to one peer.
