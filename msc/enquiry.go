@@ -186,7 +186,7 @@ func (e *enquiry) finish(within *budget, outcome tcap.Component) error {
 
 func (e *enquiry) serve(parameter []byte) {
 	arg, err := gsmmap.DecodeProvideArg(parameter)
-	// The requesting network is checked before all else (TS 23.271 9.1.2, step 2). A reload
+	// The requesting network is checked before all else (TS 23.271 9.1.2). A reload
 	// may have taken the address away since the dialogue opened.
 	gmlc := e.live.Load().caller(e.from)
 	if gmlc == nil {
@@ -215,6 +215,11 @@ func (e *enquiry) serve(parameter []byte) {
 	client := arg.Request.Client.Type
 	if e.emergency = client == location.ClientEmergency; arg.PrivacyOverride && !e.emergency && client != location.ClientLawfulIntercept {
 		e.engine.Count("privacy-override-ignored", gmlc.Name)
+	}
+	// With no privacy check, MAP leaves it to the subscription (TS 23.271 9.1.2), which
+	// the module cannot see. So the user is asked, as for Locate, and silence refuses.
+	if action := &arg.Request.Privacy.NonSession; *action == location.PrivacyUnspecified && !e.live.Load().refuseUnchecked {
+		*action = location.PrivacyVerifyRefuseOnSilence
 	}
 	e.engine.Request(gmlc.Name, &arg.Request, e)
 }

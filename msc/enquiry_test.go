@@ -40,6 +40,17 @@ func TestUserIsPagedAndAsked(t *testing.T) {
 	}
 }
 
+func TestNoPrivacyCheckIsNoConsent(t *testing.T) {
+	for _, outright := range []bool{false, true} {
+		run(t, func(r *rig) {
+			r.from(apps, begin(invoke(request(location.ClientValueAdded, location.PrivacyUnspecified))))
+			r.outcome(tcap.ReturnError)
+			equal(r, "a question to the user", len(r.dtap) > 0, !outright)
+			none(r, r.bssmap, time.Minute)
+		}, func(c *msc.Config) { c.Privacy.RefuseWithoutIndicator = outright })
+	}
+}
+
 func TestCallingAddressDecidesWhoAsks(t *testing.T) {
 	run(t, func(r *rig) {
 		arg := request(location.ClientEmergency, location.PrivacyNotAllowed) // in the name of psap

@@ -28,7 +28,7 @@ type radio interface {
 	stop(ctx context.Context, ue mmeadapter.Handle) error
 }
 
-// transaction is one positioning at a BSC or an RNC (TS 23.271 9.1.2, steps 6 to 8). It is
+// transaction is one positioning at a BSC or an RNC (TS 23.271 9.1.2). It is
 // used only in the UE's turn.
 type transaction struct {
 	*Module

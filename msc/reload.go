@@ -21,11 +21,13 @@ type live struct {
 	// removed may ask no more, but still get the reports that they are owed.
 	removed []GMLC
 	hold    time.Duration
+	// refuseUnchecked is Privacy.RefuseWithoutIndicator.
+	refuseUnchecked bool
 }
 
 func (l *live) replacedBy(c *Config) *live {
 	removed := slices.DeleteFunc(slices.Concat(l.gmlcs, l.removed), func(g GMLC) bool { return named(c.GMLCs, g.Name) != nil })
-	return &live{gmlcs: c.GMLCs, removed: removed, hold: cmp.Or(c.Hold, defaultHold)}
+	return &live{gmlcs: c.GMLCs, removed: removed, hold: cmp.Or(c.Hold, defaultHold), refuseUnchecked: c.Privacy.RefuseWithoutIndicator}
 }
 
 func named(list []GMLC, name string) *GMLC {
