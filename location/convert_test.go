@@ -53,7 +53,11 @@ func covers(outer, inner geometry) bool {
 	if inner.Kind == location.Arc {
 		for bearing := inner.OffsetAngle; bearing <= inner.OffsetAngle+inner.IncludedAngle; bearing++ {
 			for _, reach := range []float64{inner.InnerRadius, inner.InnerRadius + inner.Uncertainty} {
-				if !holds(offset(outer.Coordinates, degrees(sphere.Point(inner.Coordinates).Move(float64(bearing), reach*meanRadius/equatorRadius)))) {
+				east, north := offset(outer.Coordinates, degrees(sphere.Point(inner.Coordinates).Move(float64(bearing), reach*meanRadius/equatorRadius)))
+				if outer.Coordinates == inner.Coordinates { // which needs no Move, whose error at a pole is over a millimetre
+					east, north = reach*math.Sin(float64(bearing)*radians), reach*math.Cos(float64(bearing)*radians)
+				}
+				if !holds(east, north) {
 					return false
 				}
 			}
