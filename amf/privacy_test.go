@@ -14,7 +14,7 @@ import (
 	"github.com/mmelcs/mmelcs/internal/testkit/serverspy"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
-	"github.com/mmelcs/mmelcs/mmeadapter"
+	"github.com/mmelcs/mmelcs/test/behaving"
 )
 
 // circleFix is a fix that a test can tell from others by its latitude.
@@ -134,9 +134,7 @@ func runPrivacyCase(l privacyLab, n int, c privacytable.Case) {
 		}
 		letPass(privacytable.StoredAge)
 	}
-	if takes, runs := map[privacytable.Setting]time.Duration{
-		privacytable.OtherEndsFirst: privacytable.ShortPositioning, privacytable.OtherEndsLast: privacytable.LongPositioning,
-	}[c.Setting]; runs {
+	if takes := c.Setting.OthersTime(); takes > 0 {
 		l.plan(others, takes)
 		defer l.ask(requestFor(n, location.ClientOperator))()
 	}
@@ -144,7 +142,7 @@ func runPrivacyCase(l privacyLab, n int, c privacytable.Case) {
 	if c.Setting == privacytable.ServerFails {
 		l.plan(location.Fix{}, 0)
 	}
-	behaveAs(ue, c.Behaviour)
+	behaving.As(ue, c.Behaviour)
 	synctest.Wait()
 
 	before, cancelled, reports := len(l.heard()), len(l.lmf.Cancellations()), len(l.gmlc.Reports())
@@ -192,22 +190,4 @@ func runPrivacyCase(l privacyLab, n int, c privacytable.Case) {
 		equal(l.lab, c.String()+": age", age, map[privacytable.Source]time.Duration{privacytable.StoredFix: privacytable.StoredAge}[c.Want.Source])
 	}
 	equal(l.lab, c.String()+": reports", len(l.gmlc.Reports()), reports)
-}
-
-func behaveAs(ue *lcstest.UE, behaviour privacytable.Behaviour) {
-	ue.Update(func(s *lcstest.Subscriber) {
-		s.Consent = map[privacytable.Behaviour]lcstest.ConsentBehaviour{
-			privacytable.Denies: lcstest.ConsentDeny, privacytable.Silent: lcstest.ConsentSilent,
-			privacytable.ReturnsError: lcstest.ConsentError, privacytable.Rejects: lcstest.ConsentReject,
-			privacytable.Releases: lcstest.ConsentRelease, privacytable.Acknowledges: lcstest.ConsentEmpty,
-		}[behaviour]
-		s.ConsentDelay, s.Paging = privacytable.AnswerDelay, lcstest.PagingFail
-		s.SupportsNotification = behaviour != privacytable.Incapable
-	})
-	if behaviour == privacytable.Unpageable {
-		ue.Release(mmeadapter.ReleaseInactivity)
-	}
-	if behaviour == privacytable.Detached {
-		ue.Detach()
-	}
 }

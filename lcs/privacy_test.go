@@ -5,7 +5,6 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/mmelcs/mmelcs/internal/testkit/privacytable"
 	"github.com/mmelcs/mmelcs/lcs"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
@@ -78,24 +77,6 @@ func (l *lab) wantElapsed(since time.Time, want time.Duration) {
 	l.Helper()
 	if got := time.Since(since); got != want {
 		l.Errorf("it took %v, want %v", got, want)
-	}
-}
-
-func behaveAs(ue *lcstest.UE, behaviour privacytable.Behaviour) {
-	ue.Update(func(s *lcstest.Subscriber) {
-		s.Consent = map[privacytable.Behaviour]lcstest.ConsentBehaviour{
-			privacytable.Denies: lcstest.ConsentDeny, privacytable.Silent: lcstest.ConsentSilent,
-			privacytable.ReturnsError: lcstest.ConsentError, privacytable.Rejects: lcstest.ConsentReject,
-			privacytable.Releases: lcstest.ConsentRelease, privacytable.Acknowledges: lcstest.ConsentEmpty,
-		}[behaviour]
-		s.ConsentDelay, s.Paging = privacytable.AnswerDelay, lcstest.PagingFail
-		s.SupportsNotification = behaviour != privacytable.Incapable
-	})
-	if behaviour == privacytable.Unpageable {
-		ue.Release(mmeadapter.ReleaseInactivity)
-	}
-	if behaviour == privacytable.Detached {
-		ue.Detach()
 	}
 }
 

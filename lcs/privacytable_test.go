@@ -12,6 +12,7 @@ import (
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/sls"
+	"github.com/mmelcs/mmelcs/test/behaving"
 )
 
 // privacyLab is a lab with one of the location servers, and one of the ways to ask.
@@ -111,9 +112,7 @@ func (l privacyLab) run(n int, c privacytable.Case) {
 		}
 		letPass(privacytable.StoredAge)
 	}
-	if takes, runs := map[privacytable.Setting]time.Duration{
-		privacytable.OtherEndsFirst: privacytable.ShortPositioning, privacytable.OtherEndsLast: privacytable.LongPositioning,
-	}[c.Setting]; runs {
+	if takes := c.Setting.OthersTime(); takes > 0 {
 		l.serve(others, takes)
 		defer l.ask(requestFor(n, location.ClientOperator))()
 	}
@@ -121,7 +120,7 @@ func (l privacyLab) run(n int, c privacytable.Case) {
 	if c.Setting == privacytable.ServerFails {
 		l.serve(location.Fix{}, 0)
 	}
-	behaveAs(ue, c.Behaviour)
+	behaving.As(ue, c.Behaviour)
 	synctest.Wait()
 
 	before, reports, payloads := len(l.heard()), len(l.gmlc.Reports()), payloadsTo(ue)

@@ -60,6 +60,11 @@ const (
 	LongPositioning  = 30 * time.Second
 )
 
+// OthersTime is how long the other client's positioning takes, or zero if there is none.
+func (s Setting) OthersTime() time.Duration {
+	return map[Setting]time.Duration{OtherEndsFirst: ShortPositioning, OtherEndsLast: LongPositioning}[s]
+}
+
 // Source says which fix an answer holds.
 type Source string
 
