@@ -21,7 +21,7 @@ const (
 	idAPDU            = 0x49
 	idVelocity        = 0x55
 	idIMEI            = 0x68
-	idGANSSData       = 0x73
+	idGANSSData       = 0x76
 )
 
 // readElements gives m each element that has a value, and returns all the faults.
