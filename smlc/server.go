@@ -6,6 +6,7 @@ package smlc
 import (
 	"errors"
 	"fmt"
+	"io"
 	"iter"
 	"os"
 	"slices"
@@ -49,6 +50,7 @@ type seal = builtin.Seal
 type Server struct {
 	seal
 	path  string
+	read  func(io.Reader) (*table.Table, error)
 	table atomic.Pointer[table.Table]
 	// replacing orders Reload and Set, so that a slow read never undoes a later change.
 	replacing sync.Mutex
@@ -56,11 +58,18 @@ type Server struct {
 
 // Open reads a table of cells from a CSV file, which may be gzipped. It leaves out the
 // rows that it cannot use, so show the operator the Warnings.
-func Open(path string) (*Server, error) {
+func Open(path string) (*Server, error) { return open(path, table.Read) }
+
+// OpenCS is Open for an MSC: it also keeps the rows of GSM and UMTS, which would only
+// take up the memory of an MME or an AMF.
+func OpenCS(path string) (*Server, error) { return open(path, table.ReadCS) }
+
+func open(path string, read func(io.Reader) (*table.Table, error)) (*Server, error) {
 	if path == "" {
 		return nil, errors.New("the cell table's path is empty")
 	}
 	s := newServer(path)
+	s.read = read
 	if err := s.Reload(); err != nil {
 		return nil, err
 	}
@@ -96,7 +105,7 @@ func (s *Server) Reload() error {
 		return err
 	}
 	defer file.Close()
-	read, err := table.Read(file)
+	read, err := s.read(file)
 	if err != nil {
 		return fmt.Errorf("%s: %w", s.path, err)
 	}
@@ -124,12 +133,12 @@ func (s *Server) Set(cells []Cell) error {
 // that a table can be read and checked long before it is put to use.
 func (s *Server) Replace(other *Server) {
 	other.replacing.Lock()
-	path, read := other.path, other.table.Load()
+	path, read, cells := other.path, other.read, other.table.Load()
 	other.replacing.Unlock()
 	s.replacing.Lock()
 	defer s.replacing.Unlock()
-	s.path = path
-	s.table.Store(read)
+	s.path, s.read = path, read
+	s.table.Store(cells)
 }
 
 // Warnings says what was left out when the table in use was read, and why.

@@ -6,30 +6,38 @@ import (
 	"flag"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/mmelcs/mmelcs/smlc"
 )
 
 var cellsCommand = command{
 	name:      "cells",
-	arguments: "[--nr] FILE",
+	arguments: "[--nr] [--cs] FILE",
 	summary:   "Print a table of cell sites as it was understood",
 	details: `FILE is a planning export, a spreadsheet saved as CSV or an OpenCelliD dump, and may be gzipped.
 The output has the columns mcc,mnc,cell,latitude,longitude,azimuth,range, in degrees and metres.
 Warnings about rows that were left out go to stderr.
-A table that has LTE cells is printed without its NR cells, unless you give --nr.`,
+A table that has LTE cells is printed without its NR cells, unless you give --nr.
+Rows of GSM and UMTS are left out, unless you give --cs.`,
 	example: "lcslab cells sites.csv",
 	define: func(flags *flag.FlagSet) action {
 		withNR := flags.Bool("nr", false, "print NR cells beside the LTE ones, each with /nr after its NCI")
-		return func(_ context.Context, std streams, args []string) error { return printCells(std, args, *withNR) }
+		withCS := flags.Bool("cs", false, "read the table as an MSC does, and print all of it, with GSM and UMTS cells like 7/4660/geran")
+		return func(_ context.Context, std streams, args []string) error {
+			if *withCS {
+				return printCells(std, args, smlc.OpenCS, true)
+			}
+			return printCells(std, args, smlc.Open, *withNR)
+		}
 	},
 }
 
-func printCells(std streams, args []string, withNR bool) error {
+func printCells(std streams, args []string, open opener, withNR bool) error {
 	if len(args) != 1 {
 		return usagef("name one file; see lcslab cells --help")
 	}
-	server, err := openAndWarn(std, args[0])
+	server, err := open.andWarn(std, args[0])
 	if err != nil {
 		return err
 	}
@@ -56,7 +64,10 @@ func printCells(std streams, args []string, withNR bool) error {
 func appendCellRow(line []byte, c smlc.Cell) []byte {
 	line = append(append(line, c.ID.PLMN.MCC...), ',')
 	line = append(append(line, c.ID.PLMN.MNC...), ',')
-	if line = strconv.AppendUint(line, c.ID.ID, 10); c.ID.NR {
+	if c.ID.IsCS() {
+		_, inPLMN, _ := strings.Cut(c.ID.String(), "/")
+		line = append(line, inPLMN...)
+	} else if line = strconv.AppendUint(line, c.ID.ID, 10); c.ID.NR {
 		line = append(line, "/nr"...)
 	}
 	line = strconv.AppendFloat(append(line, ','), c.Site.Latitude, 'f', 6, 64)
@@ -72,7 +83,13 @@ func appendCellRow(line []byte, c smlc.Cell) []byte {
 
 // openAndWarn reads a table of cells, and shows what was left out of it.
 func openAndWarn(std streams, path string) (*smlc.Server, error) {
-	server, err := smlc.Open(path)
+	return opener(smlc.Open).andWarn(std, path)
+}
+
+type opener func(path string) (*smlc.Server, error)
+
+func (open opener) andWarn(std streams, path string) (*smlc.Server, error) {
+	server, err := open(path)
 	if err != nil {
 		return nil, err
 	}

@@ -74,6 +74,7 @@ func TestDecodeShowsMessagesForPeople(t *testing.T) {
 		{"lpp", "f031244a1e1214094299d95ffff2540fb0500e01db0053b2bfffe4a81f60a01c03b600d51a1856c18d794c712068", []string{`"rx_tx":251,"metres":2454`}},
 		{"lppa", "20020075fa2900000300020001680006000118000740182000f1100019b01000708c00011f0013694b10042c000008",
 			[]string{`"timing_advance":1068`, `"angle_of_arrival":8,"bearing":355.75`}},
+		{"bssmap", "000e2d4508 10457cbc01a1b312 470105", []string{`"message":"Response"`, `"Octets":"10457cbc01a1b312"`, `"Cause":"position-method-failure"`}},
 		{"velocity", "005a0005", []string{`{"message":"Velocity","Octets":"005a0005","Bearing":90,"Speed":5}`}},
 		{"lcsap", encoded(sls.Append(nil, &sls.LocationResponse{CorrelationID: 7, Fix: fix})),
 			[]string{`"message":"LocationResponse"`, circleJSON, `"Bearing":90,"Speed":5}`, `"PositioningData":"4013"`}},

@@ -42,7 +42,8 @@ func within(name string, value, lowest, highest float64) error {
 }
 
 // A key packs the identity of a cell. From the top it has the radio, the MCC, the MNC,
-// whether the MNC has three digits, and the 36 bits that an NR cell needs.
+// whether the MNC has three digits, and the 36 bits that an NR cell needs. A cell of
+// GERAN or UTRAN has its LAC above its number in those.
 type key uint64
 
 const (
@@ -62,6 +63,8 @@ func keyOf(id location.Cell) key {
 	}
 	if id.NR {
 		k |= 1 << radioShift
+	} else if id.IsCS() {
+		k |= key(1+id.Kind)<<radioShift | key(id.LAC)<<csBits
 	}
 	return k
 }
@@ -78,11 +81,15 @@ func (k key) id() location.Cell {
 	if k&longMNC != 0 {
 		mncDigits = 3
 	}
-	return location.Cell{
+	id := location.Cell{
 		PLMN: location.PLMN{MCC: lastDigits(k>>mccShift&1023, 3), MNC: lastDigits(k>>mncShift&1023, mncDigits)},
 		ID:   uint64(k & (longMNC - 1)),
 		NR:   k>>radioShift == 1,
 	}
+	if radio := k >> radioShift; radio > 1 {
+		id.Kind, id.LAC, id.ID = location.CellKind(radio-1), uint16(k>>csBits), uint64(uint16(k))
+	}
+	return id
 }
 
 func lastDigits(n key, count int) string { return strconv.Itoa(1000 + int(n))[4-count:] }

@@ -23,6 +23,9 @@ const (
 	nci
 	gnb
 	gnbLength
+	lac
+	area // OpenCelliD's: a LAC or a TAC, as the radio says
+	sac
 	latitude
 	longitude
 	northSouth
@@ -48,6 +51,9 @@ var titles = [roles][]string{
 	nci:        {"nci ncgi", "nrcellidentity nrcellid nrcgi"},
 	gnb:        {"gnb gnbid gnodeb gnodebid nrbtsid"},
 	gnbLength:  {"gnbidlength gnblength gnbidbits gnbbits gnodebidlength"},
+	lac:        {"lac locationareacode locationarea"},
+	area:       {"area"},
+	sac:        {"sac serviceareacode"},
 	latitude:   {"latitude lat", "breite breitengrad latitud"},
 	longitude:  {"longitude lon long lng", "länge laenge längengrad longitud"},
 	northSouth: {"ns latns latdir latitudedirection lathemisphere latitudehemisphere latref latituderef"},
@@ -72,8 +78,8 @@ var units = []unit{
 	{words: "km kilometer kilometers kilometre kilometres", roles: []role{reach}, metres: 1000},
 	{words: "mi mile miles", roles: []role{reach}, metres: 1609.344},
 	{words: "ft feet", roles: []role{reach}, metres: 0.3048},
-	{words: "hex hexadecimal", roles: []role{eci, cellID, sector, enb, nci, gnb}, hex: true},
-	{words: "dec decimal 28bit 28bits 36bit 36bits", roles: []role{eci, cellID, sector, enb, nci, gnb}},
+	{words: "hex hexadecimal", roles: []role{eci, cellID, sector, enb, nci, gnb, lac, sac}, hex: true},
+	{words: "dec decimal 28bit 28bits 36bit 36bits", roles: []role{eci, cellID, sector, enb, nci, gnb, lac, sac}},
 	{words: "deg degree degrees grad", roles: []role{latitude, longitude, azimuth, beamwidth}},
 	{words: "dd dec decimal decimaldegrees decdeg dms wgs84 wgs84deg degwgs84", roles: []role{latitude, longitude}},
 	{words: "n degn", roles: []role{latitude}},
@@ -118,9 +124,12 @@ type meaning struct {
 // A glossary knows every title, with every unit that may follow it.
 type glossary map[string]meaning
 
-func newGlossary() glossary {
+func newGlossary(withCS bool) glossary {
 	g := glossary{}
 	for r := range roles {
+		if !withCS && (r == lac || r == area || r == sac) {
+			continue
+		}
 		for rank, group := range titles[r] {
 			for title := range strings.FieldsSeq(group) {
 				g[title] = meaning{r, column{rank: 2 * rank}}
@@ -189,7 +198,7 @@ func (l *layout) lack() error {
 	switch {
 	case !l.has(latitude) || !l.has(longitude):
 		return errors.New("a header must name latitude and longitude, in WGS 84 degrees")
-	case !l.has(eci) && !l.has(nci) && !l.has(cellID) && (!l.has(enb) && !l.has(gnb) || !l.has(sector)):
+	case !l.has(eci) && !l.has(nci) && !l.has(sac) && !l.has(cellID) && (!l.has(enb) && !l.has(gnb) || !l.has(sector)):
 		return errors.New("a header must name the cell: eci, or enb and sector; for NR, nci, or gnb and cell")
 	case l.has(mcc) != l.has(mnc) && !l.has(plmn):
 		return errors.New("a header must name both or neither of mcc and mnc")
@@ -207,7 +216,7 @@ func positional(row *sheet.Row) *layout {
 	case n == 5:
 		return newLayout(row, mcc, mnc, cellID, latitude, longitude)
 	case row.Width == openCelliDWidth && namesRadio && row.Fields[0] != "":
-		l := newLayout(row, radio, mcc, mnc, unused, cellID, unused, longitude, latitude, reach, samples)
+		l := newLayout(row, radio, mcc, mnc, area, cellID, unused, longitude, latitude, reach, samples)
 		l.fields, l.columns[reach].unit.metres = openCelliDWidth, 1
 		return l
 	}

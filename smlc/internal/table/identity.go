@@ -30,8 +30,8 @@ func otherRadio(text string) (other string, known bool) {
 		}
 	}
 	for _, other := range [][]string{
-		{"GSM", "gsm", "2g", "geran", "gprs", "edge", "dcs"},
-		{"UMTS", "umts", "3g", "wcdma", "utra", "hspa", "hsdpa", "tdscdma"},
+		{radioGSM, "gsm", "2g", "geran", "gprs", "edge", "dcs"},
+		{radioUMTS, "umts", "3g", "wcdma", "utra", "hspa", "hsdpa", "tdscdma"},
 		{radioNR, "nr", "5g"},
 		{"CDMA", "cdma", "evdo", "1xrtt"},
 		{"Wi-Fi", "wifi", "wlan"},
@@ -47,6 +47,9 @@ func otherRadio(text string) (other string, known bool) {
 
 // identity returns the row's cell, and whether its MNC may have lost a leading zero.
 func (r *record) identity() (id location.Cell, shortened bool, err error) {
+	if kind := r.csKind(); kind != 0 {
+		return r.csIdentity(kind)
+	}
 	if r.isNR() {
 		return r.nrIdentity()
 	}
@@ -84,6 +87,10 @@ func (r *record) identityIn(source role, nr bool) (id location.Cell, shortened b
 	}
 	if err != nil {
 		return id, false, err
+	}
+	if strings.Count(text, "/") == 2 { // the LAC, the number and the kind
+		err = id.UnmarshalText([]byte(id.PLMN.String() + "/" + text))
+		return id, shortened, err
 	}
 	if len(text) > len("268435455") && (!nr || len(text) > len("68719476735")) && sheet.IsDigits(text) && strings.HasPrefix(text, id.PLMN.MCC+id.PLMN.MNC) {
 		return id, false, fmt.Errorf("cell %.40q seems to start with its PLMN, so write it like 001-01/105217", text)

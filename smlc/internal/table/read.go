@@ -24,12 +24,17 @@ const (
 
 // Read reads a table as docs/reference/cells.md describes it. A row that it cannot use is
 // a warning. A file that has no cells, or two readings, is an error.
-func Read(in io.Reader) (*Table, error) {
+func Read(in io.Reader) (*Table, error) { return readRadios(in, false) }
+
+// ReadCS is Read, but keeps the rows of GSM and UMTS too.
+func ReadCS(in io.Reader) (*Table, error) { return readRadios(in, true) }
+
+func readRadios(in io.Reader, withCS bool) (*Table, error) {
 	rows, err := sheet.NewReader(in)
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{glossary: newGlossary(), others: map[string]int{}}
+	r := &reader{glossary: newGlossary(withCS), withCS: withCS, others: map[string]int{}}
 	var row sheet.Row
 	for {
 		row, err = rows.Next()
@@ -56,13 +61,14 @@ func Read(in io.Reader) (*Table, error) {
 // A reader is the state of one Read.
 type reader struct {
 	glossary glossary
+	withCS   bool
 	layout   *layout // nil until the table starts
 	above    preamble
 
 	cells  list
 	others map[string]int // how many rows each other radio has
 	notes
-	sawUnknownRadio bool
+	sawUnknownRadio, sawGuessedSAC bool
 
 	firstBad, firstAmbiguous, firstBadNR error
 	bad, ambiguous                       int
@@ -165,7 +171,7 @@ func (r *reader) take(row *sheet.Row) error {
 	}
 	rec := record{layout: r.layout, row: row}
 	other, knownRadio := otherRadio(rec.text(radio))
-	if other != "" && other != radioNR {
+	if kept := other == "" || other == radioNR || r.withCS && rec.csKind() != 0; !kept {
 		r.others[other]++
 		return nil
 	}
@@ -200,9 +206,13 @@ func (r *reader) take(row *sheet.Row) error {
 		}
 		e.weight = hashed
 	}
-	if !knownRadio && !rec.isNR() && !r.sawUnknownRadio {
+	if !knownRadio && !rec.isNR() && rec.csKind() == 0 && !r.sawUnknownRadio {
 		r.sawUnknownRadio = true
 		rec.doubt("%.40q is no known radio, so this row and others like it are taken as LTE", rec.text(radio))
+	}
+	if r.withCS && !r.sawGuessedSAC && rec.guessesSAC() {
+		r.sawGuessedSAC = true
+		rec.doubt("the low 16 bits of a UMTS cell are taken as its SAC, here and below; if they differ in your network, add the column sac")
 	}
 	for _, remark := range rec.remarks {
 		r.warn(row.Line, "%s", remark)
@@ -243,6 +253,8 @@ func (r *reader) finish() (*Table, error) {
 		return nil, fmt.Errorf("%w; no row gives a cell", r.firstBad)
 	case r.cells.Len() == 0 && r.firstBadNR != nil:
 		return nil, fmt.Errorf("%w; no row gives a cell", r.firstBadNR)
+	case r.cells.Len() == 0 && r.others[radioGSM]+r.others[radioUMTS] > 0:
+		return nil, fmt.Errorf("the file holds no cells of LTE or NR, but only %s; for an MSC, use smlc.OpenCS or lcslab cells --cs", tally(r.others))
 	case r.cells.Len() == 0 && len(r.others) > 0:
 		return nil, fmt.Errorf("the file holds no cells of LTE or NR, but only %s", tally(r.others))
 	case r.cells.Len() == 0:

@@ -57,7 +57,7 @@ func (r *record) entry() (entry, error) {
 	}
 	e := pack(&c, r.row.Line)
 	e.shortened, e.weight = shortened, listed
-	if r.has(samples) {
+	if r.has(samples) && id.Kind != location.UTRANCell { // Two rows of one service area are two cells.
 		n, _ := strconv.ParseUint(r.text(samples), 10, 32)
 		e.weight += uint16(min(n, math.MaxUint16-listed))
 	}

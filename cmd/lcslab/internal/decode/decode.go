@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
+	"github.com/mmelcs/mmelcs/internal/wire/bssmap"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/nasloc"
 	"github.com/mmelcs/mmelcs/s1ap"
@@ -18,6 +19,7 @@ var formats = []Format{
 	formatOf("nas", nasloc.Decode),
 	formatOf("s1ap", s1ap.Decode),
 	formatOf("slg", slg.Decode),
+	formatOf("bssmap", bssmap.Decode),
 	formatOf("lpp", decodeLPP),
 	formatOf("lppa", decodeLPPa),
 	formatOf("gad", location.ParseShape),
