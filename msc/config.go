@@ -18,7 +18,7 @@ type Config struct {
 	Number location.MSISDN
 	// GMLCs may ask for locations, and get the reports. Nobody else is served.
 	GMLCs []GMLC
-	// Cells is the cell table, from smlc.Open or smlc.New. It answers when the BSC or the
+	// Cells is the cell table, from smlc.OpenCS or smlc.New. It answers when the BSC or the
 	// RNC does not. With it, Emergency.ReportWithin defaults to 2 s.
 	Cells CellServer
 
