@@ -16,16 +16,13 @@ type bsc struct{ host Host }
 
 func (bsc) name() string { return "bsc" }
 
-// start leaves out an identity that is malformed or only claimed, since a detail must not
-// cost the fix.
 func (b bsc) start(ctx context.Context, ue mmeadapter.Handle, start *fsm.StartPositioning) error {
-	order, identity := &start.Order, start.UE.Identity
-	request := &bssmap.Request{Cell: start.UE.Cell, Client: order.Client, HighPriority: order.HighPriority, QoS: order.QoS, Velocity: order.Velocity}
-	if !start.UE.Unauthenticated && (location.Identity{IMSI: identity.IMSI}).Validate() == nil {
-		request.IMSI = identity.IMSI
+	order, identity := &start.Order, wellFormed(start.UE.Identity)
+	request := &bssmap.Request{
+		Cell: start.UE.Cell, Client: order.Client, HighPriority: order.HighPriority, QoS: order.QoS, Velocity: order.Velocity, IMEI: identity.IMEI,
 	}
-	if (location.Identity{IMEI: identity.IMEI}).Validate() == nil {
-		request.IMEI = identity.IMEI
+	if !start.UE.Unauthenticated {
+		request.IMSI = identity.IMSI
 	}
 	return b.send(ctx, ue, request)
 }

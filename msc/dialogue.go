@@ -85,9 +85,9 @@ type budget struct {
 
 var errNoRoom = errors.New("too many TCAP messages wait for the host")
 
-// send gives a message to the host, on another goroutine. failed, if set, hears of the
-// host's error.
-func (m *Module) send(within *budget, to Address, message *tcap.Message, failed func(error)) error {
+// send gives a message to the host, on another goroutine. failed, if set, runs if the
+// host does not take it.
+func (m *Module) send(within *budget, to Address, message *tcap.Message, failed func()) error {
 	encoded, err := tcap.Append(nil, message)
 	if err != nil {
 		return err
@@ -102,7 +102,7 @@ func (m *Module) send(within *budget, to Address, message *tcap.Message, failed 
 		calls.Call("tcap", func(ctx context.Context) error { return m.host.SendTCAP(ctx, to, encoded) }, func() {}, func(_ bool, err error) {
 			within.used.Add(-1)
 			if err != nil && failed != nil {
-				failed(err)
+				failed()
 			}
 		})
 	})

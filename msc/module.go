@@ -129,7 +129,7 @@ func (m *Module) Trace(ctx context.Context, subscriber location.Identity) (<-cha
 }
 
 // Status returns the work under way and the counters. Each GMLC is a link, which is up
-// unless its last report found no answer.
+// unless its last report was not sent, was aborted or had no answer.
 func (m *Module) Status() ops.Status {
 	status := m.engine.Status()
 	m.builtIn.AddTo(&status)

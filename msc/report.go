@@ -48,6 +48,7 @@ func (n network) Report(ctx context.Context, entry *outbox.Entry) error {
 		return outbox.Permanent(fmt.Errorf("GMLC %q is not configured", entry.GMLC))
 	}
 	arg := gsmmap.ReportArg{Report: entry.Report, AgeMinutes: entry.Report.Fix.AgeMinutes(time.Now()), MSC: n.config.Number}
+	arg.Report.UE = wellFormed(arg.Report.UE)
 	parameter, err := arg.Encode()
 	if err != nil {
 		return reporting.Unreadable(err)
@@ -67,14 +68,28 @@ func (n network) Report(ctx context.Context, entry *outbox.Entry) error {
 	return a.run(ctx, entry, parameter)
 }
 
+// wellFormed leaves out each malformed member, which must not cost a report or a fix.
+func wellFormed(given location.Identity) (kept location.Identity) {
+	if (location.Identity{IMSI: given.IMSI}).Validate() == nil {
+		kept.IMSI = given.IMSI
+	}
+	if (location.Identity{MSISDN: given.MSISDN}).Validate() == nil {
+		kept.MSISDN = given.MSISDN
+	}
+	if (location.Identity{IMEI: given.IMEI}).Validate() == nil {
+		kept.IMEI = given.IMEI
+	}
+	return kept
+}
+
 func (a *attempt) run(ctx context.Context, entry *outbox.Entry, parameter []byte) error {
-	unsent := make(chan error, 1)
+	unsent := make(chan struct{})
 	begin := &tcap.Message{
 		Kind: tcap.Begin, OTID: a.ours, Dialogue: tcap.Request(tcap.LocationContext),
 		Components: []tcap.Component{{Kind: tcap.Invoke, InvokeID: reportInvoke, Code: gsmmap.OpLocationReport, Parameter: parameter}},
 	}
-	if err := a.send(&a.reports, a.gmlc.Address, begin, func(err error) { unsent <- err }); err != nil {
-		unsent <- err
+	if err := a.send(&a.reports, a.gmlc.Address, begin, func() { close(unsent) }); err != nil {
+		close(unsent)
 	}
 	var err error
 	select {
@@ -86,7 +101,7 @@ func (a *attempt) run(ctx context.Context, entry *outbox.Entry, parameter []byte
 			a.health.Note(a.gmlc.Name, nil) // the GMLC is there, and has judged
 			return err
 		}
-	case <-unsent: // its text is the host's, and so stays out of the status
+	case <-unsent:
 		err = errors.New("the host did not send the message")
 	case <-ctx.Done():
 		err = fmt.Errorf("the GMLC did not answer: %w", ctx.Err())

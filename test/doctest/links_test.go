@@ -48,7 +48,7 @@ func hasHeading(page, anchor string) bool {
 }
 
 func TestNamedFilesExist(t *testing.T) {
-	for _, path := range find(t, "(?:`| \\./)((?:amf|boltstore|capi|cmd|examples|fsm|internal|lcs|lcstest|mmeadapter|scripts|test)/[\\w/.-]+)") {
+	for _, path := range find(t, "(?:`| \\./)((?:amf|boltstore|capi|cmd|examples|fsm|internal|lcs|lcstest|mmeadapter|msc|scripts|test)/[\\w/.-]+)") {
 		if _, err := os.Stat(filepath.Join(root, strings.TrimSuffix(path.text, "/..."))); err != nil {
 			t.Errorf("%s: %v", path.page, err)
 		}
