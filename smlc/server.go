@@ -6,7 +6,6 @@ package smlc
 import (
 	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"os"
 	"slices"
@@ -49,27 +48,27 @@ type seal = builtin.Seal
 // it holds nothing that needs closing.
 type Server struct {
 	seal
-	path  string
-	read  func(io.Reader) (*table.Table, error)
-	table atomic.Pointer[table.Table]
+	path   string
+	withCS bool
+	table  atomic.Pointer[table.Table]
 	// replacing orders Reload and Set, so that a slow read never undoes a later change.
 	replacing sync.Mutex
 }
 
 // Open reads a table of cells from a CSV file, which may be gzipped. It leaves out the
 // rows that it cannot use, so show the operator the Warnings.
-func Open(path string) (*Server, error) { return open(path, table.Read) }
+func Open(path string) (*Server, error) { return open(path, false) }
 
 // OpenCS is Open for an MSC: it also keeps the rows of GSM and UMTS, which would only
 // take up the memory of an MME or an AMF.
-func OpenCS(path string) (*Server, error) { return open(path, table.ReadCS) }
+func OpenCS(path string) (*Server, error) { return open(path, true) }
 
-func open(path string, read func(io.Reader) (*table.Table, error)) (*Server, error) {
+func open(path string, withCS bool) (*Server, error) {
 	if path == "" {
 		return nil, errors.New("the cell table's path is empty")
 	}
 	s := newServer(path)
-	s.read = read
+	s.withCS = withCS
 	if err := s.Reload(); err != nil {
 		return nil, err
 	}
@@ -105,7 +104,11 @@ func (s *Server) Reload() error {
 		return err
 	}
 	defer file.Close()
-	read, err := s.read(file)
+	readTable := table.Read
+	if s.withCS {
+		readTable = table.ReadCS
+	}
+	read, err := readTable(file)
 	if err != nil {
 		return fmt.Errorf("%s: %w", s.path, err)
 	}
@@ -133,12 +136,12 @@ func (s *Server) Set(cells []Cell) error {
 // that a table can be read and checked long before it is put to use.
 func (s *Server) Replace(other *Server) {
 	other.replacing.Lock()
-	path, read, cells := other.path, other.read, other.table.Load()
+	path, withCS, read := other.path, other.withCS, other.table.Load()
 	other.replacing.Unlock()
 	s.replacing.Lock()
 	defer s.replacing.Unlock()
-	s.path, s.read = path, read
-	s.table.Store(cells)
+	s.path, s.withCS = path, withCS
+	s.table.Store(read)
 }
 
 // Warnings says what was left out when the table in use was read, and why.
