@@ -49,7 +49,10 @@ var origins = [...]struct {
 // the name of the location server, and puts it in the place of PeerServer.
 func (f failure) answer() location.Answer {
 	noResponse := f == positioningTimedOut || f == serverFailures[ServerLost] || f == serverFailures[NoServer]
-	return location.Answer{Result: f.result, Reason: f.reason, Step: origins[f.at].step, Peer: origins[f.at].peer, NoResponse: noResponse}
+	return location.Answer{
+		Result: f.result, Reason: f.reason, Step: origins[f.at].step, Peer: origins[f.at].peer,
+		NoResponse: noResponse, UnfitShape: f == shapeUnsupported, Inaccurate: f == notAccurate,
+	}
 }
 
 // explained returns a record that says of its failure what the answer does.

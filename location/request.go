@@ -95,4 +95,8 @@ type Answer struct {
 	// NoResponse says that positioning failed because no location server responded.
 	// SLg does not carry it.
 	NoResponse bool `json:",omitzero"`
+	// UnfitShape says that positioning failed because the estimate fits none of the
+	// request's Shapes, and Inaccurate that it missed an assured accuracy. SLg carries neither.
+	UnfitShape bool `json:",omitzero"`
+	Inaccurate bool `json:",omitzero"`
 }

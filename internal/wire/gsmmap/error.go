@@ -117,6 +117,12 @@ func ErrorOf(a location.Answer) Error {
 	case location.Denied:
 		return diagnosed(UnauthorizedLCSClient, NoAdditionalInformation)
 	case location.PositioningFailed:
+		if a.UnfitShape {
+			return diagnosed(FacilityNotSupported, ShapeNotSupported)
+		}
+		if a.Inaccurate {
+			return diagnosed(PositionMethodFailure, QoSNotAttainable)
+		}
 		return diagnosed(PositionMethodFailure, ProcedureNotCompleted)
 	case location.Overloaded: // This operation has no resourceLimitation.
 		return diagnosed(PositionMethodFailure, Congestion)
