@@ -105,12 +105,16 @@ func (w *writer) laterDetails(tags fixTags, fix location.Fix, target location.No
 }
 
 // decodeEstimate discards an additional estimate that comes with a valid one, and a
-// one-octet estimate that comes with an additional one.
+// one-octet estimate that comes with an additional one. If neither is longer than an
+// octet, there is no estimate: that is how a result confirms a notification.
 func decodeEstimate(estimate, additional field) location.Shape {
-	if len(estimate.Octets(1, maxBasicShape)) <= 1 && additional.Present {
+	switch {
+	case len(estimate.Octets(1, maxBasicShape)) > 1:
+		return estimate.BasicShape()
+	case len(additional.Content) > 1:
 		return additional.Shape()
 	}
-	return estimate.BasicShape()
+	return location.Shape{}
 }
 
 // estimate writes an Ext-GeographicalInformation, which is one octet if it cannot hold the shape.

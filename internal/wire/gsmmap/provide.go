@@ -155,7 +155,7 @@ func DecodeProvideRes(parameter []byte) (ProvideRes, error) {
 		a.Result, a.Deferred = location.Success, f.Optional(3, "deferredmt-lrResponseIndicator").Flag()
 		a.Fix = decodeFix(f, resultTags)
 		estimate, additional := f.Leading(0, ber.OctetString, "locationEstimate"), f.Optional(2, "add-LocationEstimate")
-		if !a.Deferred && (len(estimate.Content) != 1 || additional.Present) {
+		if !a.Deferred {
 			a.Fix.Shape = decodeEstimate(estimate, additional)
 		}
 		r.AgeMinutes = decodeAge(f.Optional(0, "ageOfLocationEstimate"))

@@ -124,8 +124,7 @@ func (w *writer) deferredData(n ber.Tag, r *location.Report) {
 	w.End(start)
 }
 
-// ReportRes is a SubscriberLocationReport-Res. At most one member is set. It converts
-// to location.RoutingKeys.
+// ReportRes is a SubscriberLocationReport-Res. At most one member is set.
 type ReportRes location.RoutingKeys
 
 var errBothKeys = errors.New("has both an NA-ESRK and an NA-ESRD")
