@@ -49,6 +49,7 @@ func sampleMessages(f *testing.F) map[string][][]byte {
 		f.Fatal(err)
 	}
 	samples := map[string][][]byte{"slg": {request}, "gad": {[]byte("\x10\x40\x00\x00\xc0\x00\x00\x01")}, "velocity": {{1, 0x2d, 7, 0x58}}}
+	samples["map"] = [][]byte{[]byte("\x64\x12\x49\x01\x07\x6c\x0d\xa3\x0b\x02\x01\x01\x02\x01\x1b\x30\x03\x80\x01\x00")}
 	for format, path := range map[string]string{"lcsap": "sls/testdata/lcsap", "nas": "nasloc/testdata/nas", "s1ap": "s1ap/testdata/s1ap"} {
 		vectors, err := os.ReadFile("../../" + path + ".jsonl")
 		if err != nil {

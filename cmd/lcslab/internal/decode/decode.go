@@ -20,6 +20,7 @@ var formats = []Format{
 	formatOf("s1ap", s1ap.Decode),
 	formatOf("slg", slg.Decode),
 	formatOf("bssmap", bssmap.Decode),
+	formatOf("map", decodeMAP),
 	formatOf("lpp", decodeLPP),
 	formatOf("lppa", decodeLPPa),
 	formatOf("gad", location.ParseShape),
