@@ -33,13 +33,19 @@ const (
 // The diagnostics that stand for the project's results, each under its error.
 const (
 	// AbsentSubscriber
-	IMSIDetach, NoPageResponse, PurgedMS = 0, 2, 3
+	IMSIDetach     = 0
+	NoPageResponse = 2
+	PurgedMS       = 3
 	// UnauthorizedLCSClient
-	NoAdditionalInformation, PrivacyOverrideNotApplicable = 0, 3
+	NoAdditionalInformation      = 0
+	PrivacyOverrideNotApplicable = 3
 	// PositionMethodFailure
-	Congestion, InsufficientResources, ProcedureNotCompleted, QoSNotAttainable = 0, 1, 4, 6
+	Congestion            = 0
+	InsufficientResources = 1
+	ProcedureNotCompleted = 4
+	QoSNotAttainable      = 6
 	// FacilityNotSupported
-	ShapeNotSupported, CapabilityNotSupported = 0, 1
+	ShapeNotSupported = 0
 )
 
 // errorKind describes an error. Its diagnostics are named in the order of their numbers.

@@ -27,7 +27,10 @@ type Field struct {
 }
 
 // The MAP errors that answer a well-formed parameter (TS 29.002 17.6.6).
-const DataMissing, UnexpectedDataValue = 35, 36
+const (
+	DataMissing         = 35
+	UnexpectedDataValue = 36
+)
 
 // Absent returns a parameter that is not present, with a new Fault.
 func Absent(name string) Field { return Field{name: name, Fault: new(Fault)} }
