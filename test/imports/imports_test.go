@@ -100,6 +100,7 @@ func TestEachFrontEndLinksOnlyWhatItNeeds(t *testing.T) {
 	for name, others := range map[string][]string{
 		"lcs": {"internal/wire/sbi", "net/http", "html", "webmap", module + "camara", module + "smlc"},
 		"amf": {"internal/link/diameter", module + "slg", module + "sls"},
+		"msc": {"internal/link/diameter", "internal/wire/sbi", "net/http", module + "slg", module + "sls", module + "smlc"},
 	} {
 		if !slices.Contains(linked[name], module+"internal/engine") {
 			t.Fatalf("%s does not link the engine, but only %v", name, linked[name])
@@ -107,6 +108,17 @@ func TestEachFrontEndLinksOnlyWhatItNeeds(t *testing.T) {
 		for _, unwanted := range slices.Concat(optionalLibraries, others) {
 			if slices.ContainsFunc(linked[name], func(path string) bool { return strings.Contains(path, unwanted) }) {
 				t.Errorf("%s links %s", name, unwanted)
+			}
+		}
+	}
+}
+
+func TestOnlyMSCLinksTheCircuitSwitchedCodecs(t *testing.T) {
+	linked := list(t, "Deps")
+	for _, name := range []string{"lcs", "amf", "msc", "lcsyaml", "lcsyaml/amfyaml", "capi"} {
+		for _, codec := range []string{"gsmmap", "tcap", "bssmap"} {
+			if has := slices.Contains(linked[name], module+"internal/wire/"+codec); has != (name == "msc") {
+				t.Errorf("%s links %s: %t", name, codec, has)
 			}
 		}
 	}
