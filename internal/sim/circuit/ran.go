@@ -91,7 +91,11 @@ func (p Plan) fixIn(cell location.Cell) location.Fix {
 		return p.Fix
 	}
 	shape, _ := location.NewShape(location.Geometry{Kind: location.Circle, Coordinates: site, Uncertainty: 45}) // The lab's sites are sound.
-	return location.Fix{Shape: shape}
+	fix := location.Fix{Shape: shape}
+	if cell.Kind == location.GERANCell {
+		fix.CS = &location.CSMethods{GERAN: []byte{0, 3}} // timing advance, used for the result
+	}
+	return fix
 }
 
 // Abort stops a UE's positioning at the MSC's request, and reports whether it had one.

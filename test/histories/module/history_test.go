@@ -35,6 +35,7 @@ var allClients = []location.ClientType{
 func TestHistories(t *testing.T) {
 	t.Run("lcs", func(t *testing.T) { checkHistories(t, 450, startEPC) })
 	t.Run("amf", func(t *testing.T) { checkHistories(t, 300, start5GC) })
+	t.Run("msc", func(t *testing.T) { checkHistories(t, 450, startCircuit) })
 }
 
 func checkHistories(t *testing.T, count int, start func(*testing.T, *history) core) {
@@ -81,11 +82,13 @@ type history struct {
 	// builtIn may be unused, which hasCells tells.
 	builtIn             *serverspy.Spy
 	hasCells, hasServer bool
-	nextCell            location.Cell
+	// The UEs move from firstCell to nextCell, and call starts a UE's emergency call.
+	firstCell, nextCell location.Cell
+	call                func(u *user, fresh bool)
 
 	dice        *rand.Rand
 	users       []*user
-	requests    []numbered
+	requests    []*numbered
 	asking      sync.WaitGroup
 	log, broken []string
 
@@ -110,7 +113,12 @@ type user struct {
 type numbered struct {
 	*user
 	consented bool
+	client    location.ClientType
+	// ended is zero until the request's answer has reached history.answered.
+	began, ended time.Time
 }
+
+func (r *numbered) wasOpenAt(at time.Time) bool { return !at.Before(r.began) && !at.After(r.ended) }
 
 func pick[T any](h *history, choices ...T) T { return choices[h.dice.IntN(len(choices))] }
 
@@ -131,14 +139,19 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// The UEs move between these cells. The second is NR for an AMF.
+// The UEs of an MME move between these cells. The second is NR for an AMF.
 var firstCell, secondCell = lcstest.LabCell(0x19B01), lcstest.LabCell(0x19B02)
 
 func (h *history) start(t *testing.T, start func(*testing.T, *history) core) {
 	h.network, h.host, h.nextCell = lcstest.NewNetwork(), lcstest.NewHost(lcstest.HostConfig{IMSIOnly: true}), secondCell
 	site, nr := location.Coordinates{Latitude: 51.5, Longitude: -0.1}, secondCell
 	nr.NR = true
-	h.builtIn = serverspy.On(must(smlc.New([]smlc.Cell{{ID: firstCell, Site: site}, {ID: secondCell, Site: site}, {ID: nr, Site: site}})))
+	var table []smlc.Cell
+	for _, cell := range append([]location.Cell{firstCell, secondCell, nr}, circuitCells...) {
+		table = append(table, smlc.Cell{ID: cell, Site: site})
+	}
+	h.builtIn = serverspy.On(must(smlc.New(table)))
+	h.firstCell, h.call = firstCell, func(u *user, _ bool) { u.StartEmergency() }
 	h.hasCells = pick(h, false, true, true)
 	h.hasServer = !h.hasCells || pick(h, false, true)
 	h.note("outside server: %t, built-in server: %t", h.hasServer, h.hasCells)
@@ -147,6 +160,7 @@ func (h *history) start(t *testing.T, start func(*testing.T, *history) core) {
 
 	for n := 100; n < 103; n++ {
 		s := lcstest.NewSubscriber(n)
+		s.Cell = h.firstCell
 		s.Consent, s.ConsentDelay = pick(h, lcstest.ConsentGrant, lcstest.ConsentDeny, lcstest.ConsentSilent), pick(h, 0, 3*time.Second)
 		s.Paging, s.PagingDelay = pick(h, lcstest.PagingAnswer, lcstest.PagingAnswer, lcstest.PagingSilent), pick(h, 0, 2*time.Second)
 		s.IgnoreLPP, s.IgnoreLPPa = pick(h, false, true), pick(h, false, true)
@@ -166,8 +180,8 @@ func (h *history) move() {
 	pause, cause := pick(h, time.Second, 5*time.Second, 21*time.Second), mmeadapter.ReleaseCause(h.dice.IntN(3))
 	// A UE's own request may be refused, which is part of the history.
 	moves := []action{
-		{"starts a call", func() { u.call(); u.StartEmergency() }},
-		{"starts a call", func() { u.call(); u.StartEmergency() }},
+		{"starts a call", func() { h.call(u, u.begin()) }},
+		{"starts a call", func() { h.call(u, u.begin()) }},
 		{"hangs up", func() { u.end(location.EmergencyRelease, u.HangUp) }},
 		{"hands its call over", func() { u.end(location.EmergencyHandover, func() { u.HandOverEmergency(peer) }) }},
 		{"detaches", func() { u.end(location.EmergencyRelease, u.Detach) }},
@@ -205,10 +219,12 @@ func (h *history) cutGMLC(url string) {
 	h.network.Cut(url)
 }
 
-func (u *user) call() {
-	if !u.inCall {
+// begin notes that the user calls, and reports whether that is a new call.
+func (u *user) begin() (fresh bool) {
+	if fresh = !u.inCall; fresh {
 		u.inCall, u.owed = true, append(u.owed, location.EmergencyOrigination)
 	}
+	return fresh
 }
 
 func (u *user) end(event location.ReportEvent, do func()) {
@@ -233,7 +249,9 @@ func (h *history) request(u *user) {
 	if r.Type == location.CancelDeferred {
 		r.Deferred.Reference.Value = uint8(1 + h.dice.Uint32N(number))
 	}
-	h.requests = append(h.requests, numbered{u, u.consentsTo(&r)})
+	h.mu.Lock()
+	h.requests = append(h.requests, &numbered{user: u, consented: u.consentsTo(&r), client: r.Client.Type, began: time.Now()})
+	h.mu.Unlock()
 	h.note("request %d for UE %d: %v, %v, %v, reference %d", number, u.Handle(), r.Type, r.Client.Type, r.Privacy.NonSession, r.Deferred.Reference.Value)
 	byLocate := !h.core.carries(&r) || r.Procedure() == location.Terminating && pick(h, false, true)
 	if byLocate {
@@ -255,6 +273,7 @@ func (h *history) answered(r *location.Request, answer location.Answer, err erro
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.located[r.Client.ServiceType.Value] = answer
+	h.requests[r.Client.ServiceType.Value-1].ended = time.Now()
 	if err != nil {
 		h.unanswered++
 	}
