@@ -12,7 +12,7 @@ type captureFile struct{ path string }
 
 func captureFlag(flags *flag.FlagSet) *captureFile {
 	file := new(captureFile)
-	flags.Func("pcap", "record SLg, SLs, and S1AP with its NAS in `FILE`, for Wireshark", func(path string) error {
+	flags.Func("pcap", "record the signalling in `FILE`, for Wireshark", func(path string) error {
 		if path == "" {
 			return errors.New("want a file name")
 		}

@@ -17,7 +17,7 @@ var demoCommand = command{
 	name:      "demo",
 	arguments: "[--pcap FILE] [--list] [--map] [SCENARIO...]",
 	summary:   "Run the module against a simulated UE, eNB, E-SMLC and GMLC",
-	details: `Each scenario runs over loopback TCP, is drawn as a ladder, and checks its outcome.
+	details: `Each scenario runs on this machine alone, is drawn as a ladder, and checks its outcome.
 The default is "emergency", and "all" runs every one. A wrong outcome exits with 1.
 With --map it then prints a link to a map of them, and runs an MME for that map until SIGINT
 or SIGTERM. That MME takes the commands of "lcslab mme" on stdin.`,

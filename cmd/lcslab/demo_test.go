@@ -84,6 +84,48 @@ func TestDemoOn5G(t *testing.T) {
 	}
 }
 
+func TestDemoOnGSM(t *testing.T) {
+	t.Parallel()
+	stdout, capture := runDemo(t, "cs-emergency", "cs-locate", "srvcc")
+	for _, row := range []string{
+		"\nUE     BSC    MSC             GMLC\n",
+		"\n |      |<-----|               |     A     Perform Location Request\n",
+		"\n |      |      |<--------------|     MAP   Result (NA-ESRK)\n",
+		"\n |      |<-----|               |     A     Paging\n",
+		"\n |------------>|               |     DTAP  Result (denied)\n",
+		"\n3 of 3 scenarios ended as expected.\n",
+	} {
+		if !strings.Contains(stdout, row) {
+			t.Errorf("the ladder lacks %q", row)
+		}
+	}
+
+	const (
+		position            = " gsm_a.gad.deg_of_latitude gsm_a.gad.deg_of_longitude"
+		west, east, nowhere = "|4555368|106954", "|4556570|109196", "||" // 48.8738 N, 2.2950 E and 48.8867 N, 2.3431 E
+		byDefault, assigned = "912120550571f0", "912120550571f1"
+		caller              = "001010000000001"
+	)
+	frames := dissect(t, capture)
+	// Operation 86 is SubscriberLocationReport, 83 is ProvideSubscriberLocation, and error 53 is unauthorizedLCSClient.
+	frames.want(has("tcap"),
+		"gsm_old.localValue gsm_map.lcs.lcs_Event e212.imsi gsm_map.lcs.na_ESRK gsm_map.na_ESRK_Request_element gsm_map.lcs.geranPositioningData"+position,
+		"86|0|"+caller+"|"+byDefault+"|1|0003"+west, "86|||"+assigned+"||"+nowhere, // cs-emergency
+		"83|||||"+nowhere, "83|||||0003"+east,
+		"86|1|"+caller+"|"+assigned+"||"+nowhere, "86|||||"+nowhere,
+		"83||001010000000004|||"+nowhere, "53|||||"+nowhere, // cs-locate
+		"83||001010000000002|||"+nowhere, "83|||||0003"+east,
+		"83||"+caller+"|||"+nowhere, "83|||||0003"+west, // srvcc
+		"86|1|"+caller+"|||"+nowhere, "86|||||"+nowhere,
+	)
+	// The MME's part of srvcc is one origination and one handover.
+	frames.want(isReport, "diameter.Location-Event diameter.MSC-Number", "0|", "3|2120550591f0")
+	const request, response = "0x2b" + nowhere, "0x2d"
+	frames.want(has("gsm_a.bssmap.msgtype"), "gsm_a.bssmap.msgtype"+position,
+		request, response+west, request, response+east, request, response+east, request, response+west)
+	frames.want(has("gsm_ss.verificationResponse"), "gsm_ss.verificationResponse", "0", "1")
+}
+
 func TestDemoAll(t *testing.T) {
 	t.Parallel()
 	stdout, capture := runDemo(t, "all")

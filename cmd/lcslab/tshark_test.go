@@ -16,7 +16,9 @@ const shownFields = reportFields + ` diameter.cmd.code diameter.flags.request di
 	gsm_old.invoke_element gsm_old.localValue gsm_ss.molr_Type gsm_ss.referenceNumber gsm_ss.terminationCause
 	gsm_map.lcs.reportingAmount gsm_map.lcs.reportingInterval gsm_ss.areaIdentification gsm_ss.linearDistance
 	gsm_ss.locationEstimate lcsap.ciphering_Set_ID lcsap.ciphering_Key
-	sctp.data_payload_proto_id lpp lppa lppa.procedureCode`
+	sctp.data_payload_proto_id lpp lppa lppa.procedureCode
+	gsm_map.lcs.lcs_Event gsm_map.lcs.na_ESRK gsm_map.na_ESRK_Request_element gsm_map.lcs.geranPositioningData
+	gsm_a.bssmap.msgtype gsm_ss.verificationResponse e212.imsi tcap`
 
 // frame holds tshark's text for each of shownFields.
 type frame map[string]string

@@ -20,8 +20,8 @@ type Scenario struct {
 	play          func(*stage)
 	// configure, if set, changes the lab's configuration.
 	configure func(*lcs.Config)
-	// core plays the scenario in the 5G lab.
-	core bool
+	// domain is the lab in which the scenario starts.
+	domain domain
 }
 
 // Scenarios returns every scenario, in the order in which to read them.
@@ -48,7 +48,7 @@ func Scenarios() []Scenario {
 		{Name: "cell-refresh", Summary: "The eNB corrects a stale cell before positioning", play: cellRefresh, configure: withCellRefresh},
 		{Name: "handover", Summary: "An emergency call moves from one MME to another", play: handover},
 		{Name: "handover-pending", Summary: "An emergency call moves while the GMLC waits for an update", play: handoverPending},
-		{Name: "srvcc", Summary: "An emergency call moves to an MSC", play: srvcc},
+		{Name: "srvcc", Summary: "An emergency call starts on an MME, and ends on an MSC", play: srvcc},
 		{Name: "1xrtt", Summary: "An emergency call moves to 1xRTT", play: oneXRTT},
 		{Name: "callback-number", Summary: "A caller with no MSISDN gets a non-dialable number", play: callbackNumber, configure: withCallbackNumber},
 		{Name: "non-ue-lppa", Summary: "The E-SMLC queries an eNB, then one that does not exist", play: nonUELPPa},
@@ -63,8 +63,10 @@ func Scenarios() []Scenario {
 		{Name: "cancel-by-client", Summary: "The client ends periodic location", play: cancelByClient},
 		{Name: "cancel-by-ue", Summary: "The user ends periodic location", play: cancelByUE},
 		{Name: "ciphering-keys", Summary: "The E-SMLC gives the MME a key for broadcast assistance data", play: cipheringKeys},
-		{Name: "5gc-emergency", Summary: "An emergency call on 5G is located, updated and released", play: coreEmergency, core: true},
-		{Name: "5gc-locate", Summary: "On 5G, one user refuses; another is paged, consents and is located", play: coreLocate, core: true},
+		{Name: "5gc-emergency", Summary: "An emergency call on 5G is located, updated and released", play: coreEmergency, domain: fiveGC},
+		{Name: "5gc-locate", Summary: "On 5G, one user refuses; another is paged, consents and is located", play: coreLocate, domain: fiveGC},
+		{Name: "cs-emergency", Summary: "An emergency call on GSM is held, and routed by where the caller is", play: circuitEmergency, domain: circuitSwitched},
+		{Name: "cs-locate", Summary: "On GSM, one user refuses; another is paged, consents and is located", play: circuitLocate, domain: circuitSwitched},
 	}
 }
 
@@ -76,7 +78,7 @@ func Run(ctx context.Context, scenarios []Scenario, out io.Writer, capture *pcap
 		if i > 0 {
 			fmt.Fprintln(out)
 		}
-		drawing := &ladder{out: out, core: scenario.core}
+		drawing := &ladder{out: out, domain: scenario.domain}
 		if board != nil {
 			drawing.story = board.Tell(scenario.Summary)
 		}
@@ -93,9 +95,12 @@ func Run(ctx context.Context, scenarios []Scenario, out io.Writer, capture *pcap
 func (scenario Scenario) run(ctx context.Context, drawing *ladder, capture *pcap.Writer) error {
 	drawing.begin(scenario.Name + ": " + scenario.Summary)
 	var s *stage
-	if scenario.core {
+	switch scenario.domain {
+	case fiveGC:
 		s = newCoreStage(ctx, drawing)
-	} else {
+	case circuitSwitched:
+		s = newCircuitStage(ctx, drawing, capture)
+	default:
 		s = newStage(ctx, drawing, capture, scenario.configure)
 	}
 	if s.err == nil {

@@ -1,12 +1,14 @@
 package demo
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"reflect"
 	"strings"
 
 	"github.com/mmelcs/mmelcs/cmd/lcslab/internal/lab"
+	"github.com/mmelcs/mmelcs/internal/sim/circuit"
 	"github.com/mmelcs/mmelcs/lcstest"
 	"github.com/mmelcs/mmelcs/location"
 	"github.com/mmelcs/mmelcs/slg"
@@ -104,7 +106,7 @@ func (s *stage) show(ue location.Identity, cell location.Cell, fix location.Fix,
 // expectAt checks that a fix is where the location server puts the cell, to the resolution of TS 23.032.
 func (s *stage) expectAt(fix location.Fix, cell location.Cell) {
 	const resolution = 360.0 / (1 << 24)
-	got, want := fix.Shape.Geometry().Coordinates, lcstest.Lab5GPositions()[cell]
+	got, want := fix.Shape.Geometry().Coordinates, cmp.Or(lcstest.Lab5GPositions()[cell], circuit.LabPositions()[cell])
 	if fix.Shape.IsZero() {
 		s.fail("there is no estimate, want %v", want)
 	} else if math.Abs(got.Latitude-want.Latitude) > resolution || math.Abs(got.Longitude-want.Longitude) > resolution {

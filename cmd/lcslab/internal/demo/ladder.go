@@ -18,11 +18,23 @@ const (
 	laneESMLC = 23
 	laneGMLC  = 31
 	pageWidth = 100
-
-	laneNames = "UE     eNB    MME    E-SMLC   GMLC"
-	coreNames = "UE     gNB    AMF     LMF     GMLC"
-	bareLanes = " |      |      |       |       |   "
 )
+
+// domain is a kind of core network.
+type domain uint8
+
+const (
+	epc domain = iota
+	fiveGC
+	circuitSwitched
+)
+
+// lanes has each domain's heading, and a row with no message.
+var lanes = [...]struct{ names, bare string }{
+	epc:             {"UE     eNB    MME    E-SMLC   GMLC", " |      |      |       |       |   "},
+	fiveGC:          {"UE     gNB    AMF     LMF     GMLC", " |      |      |       |       |   "},
+	circuitSwitched: {"UE     BSC    MSC             GMLC", " |      |      |               |   "},
+}
 
 // namfCommunication is the host's own service to the LMF, which no simulator traces.
 const namfCommunication lcstest.Interface = 255
@@ -31,31 +43,43 @@ const namfCommunication lcstest.Interface = 255
 type ladder struct {
 	mu  sync.Mutex
 	out io.Writer
-	// core names the lanes and the interfaces as in 5G.
-	core bool
+	// domain names the lanes and the interfaces.
+	domain domain
 	// story, if there is a map, gets each message too.
 	story *webmap.Story
 }
 
 func (l *ladder) begin(title string) {
-	names := laneNames
-	if l.core {
-		names = coreNames
-	}
 	l.write("", "== "+title)
-	l.raw("\n" + names + "\n")
+	l.head(l.domain)
 }
+
+// head starts the lanes of a domain.
+func (l *ladder) head(d domain) {
+	l.mu.Lock()
+	l.domain = d
+	l.mu.Unlock()
+	l.raw("\n" + lanes[d].names + "\n")
+}
+
+func (l *ladder) present() domain {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.domain
+}
+
+func (l *ladder) bare() string { return lanes[l.present()].bare }
 
 func (l *ladder) end(outcome string) { l.raw("\n"); l.write("", outcome) }
 
 // narrate says what happens next.
 func (l *ladder) narrate(text string) {
-	l.raw(strings.TrimRight(bareLanes, " ") + "\n")
-	l.write(bareLanes, text)
+	l.raw(strings.TrimRight(l.bare(), " ") + "\n")
+	l.write(l.bare(), text)
 }
 
 // detail adds to the row above.
-func (l *ladder) detail(text string) { l.write(bareLanes+"          ", text) }
+func (l *ladder) detail(text string) { l.write(l.bare()+"          ", text) }
 
 func (l *ladder) draw(trace lcstest.Trace) {
 	if trace.Base {
@@ -65,9 +89,21 @@ func (l *ladder) draw(trace lcstest.Trace) {
 		l.story.Trace(trace)
 	}
 	far, name := l.route(trace.Interface)
-	row := []byte(bareLanes)
+	l.arrow(far, name, trace.FromMME, trace.Label)
+}
+
+// drawCircuit draws a message of the MSC, on an interface that package lcstest does not name.
+func (l *ladder) drawCircuit(far int, name string, fromMSC bool, label string) {
+	if l.story != nil {
+		l.story.Message(name, fromMSC, label)
+	}
+	l.arrow(far, name, fromMSC, label)
+}
+
+func (l *ladder) arrow(far int, name string, outward bool, label string) {
+	row := []byte(l.bare())
 	from, to := far, laneMME
-	if trace.FromMME {
+	if outward {
 		from, to = to, from
 	}
 	for column := min(from, to) + 1; column < max(from, to); column++ {
@@ -81,7 +117,7 @@ func (l *ladder) draw(trace lcstest.Trace) {
 	default:
 		row[to] = '*'
 	}
-	l.raw(fmt.Sprintf("%s  %-5s %.*s\n", row, name, pageWidth-len(row)-8, trace.Label))
+	l.raw(fmt.Sprintf("%s  %-5s %.*s\n", row, name, pageWidth-len(row)-8, label))
 }
 
 // route returns the lane at the other end from the MME or AMF, and the interface's name.
@@ -100,7 +136,7 @@ func (l *ladder) route(on lcstest.Interface) (lane int, name string) {
 	case lcstest.NAS:
 		return laneUE, "NAS"
 	case lcstest.S1AP, lcstest.Paging:
-		if l.core {
+		if l.present() == fiveGC {
 			return laneENB, "NGAP"
 		}
 		return laneENB, "S1AP"

@@ -54,10 +54,6 @@ func handoverPending(s *stage) {
 	s.expectNode(s.report(location.EmergencyHandover, caller).Node, mmeNode(secondMME))
 }
 
-func srvcc(s *stage) {
-	s.callAndHandOver(s.ue(1), "The call moves to an MSC by SRVCC.", location.Node{Kind: location.NodeMSC, Number: "12025550190"})
-}
-
 func oneXRTT(s *stage) {
 	target := location.Node{Kind: location.Node1xRTT, ReferenceCell: []byte{0x00, 0x12, 0x34, 0x56, 0x78, 0x9a}}
 	s.callAndHandOver(s.ue(1), "The call moves to 1xRTT, known by its reference cell.", target)

@@ -42,6 +42,9 @@ type stage struct {
 	requests sync.WaitGroup
 	// core takes the place of the E-SMLC, the GMLC and the MMEs in a 5G scenario.
 	core *core
+	// msc does the same in a circuit-switched one, or joins them for SRVCC.
+	msc     *circuitCore
+	capture *pcap.Writer
 
 	// reports counts those that the scenario expected, and position is the last that was given out.
 	reports  int
@@ -55,7 +58,7 @@ type mme struct {
 }
 
 func newStage(ctx context.Context, drawing *ladder, capture *pcap.Writer, configure func(*lcs.Config)) *stage {
-	s := &stage{ladder: drawing, configure: configure}
+	s := &stage{ladder: drawing, configure: configure, capture: capture}
 	s.ctx, s.cancel = context.WithTimeout(ctx, patience)
 	s.tracer = lcstest.NewTracer(func(trace lcstest.Trace) {
 		drawing.draw(trace)
@@ -104,6 +107,9 @@ func (s *stage) close() {
 	defer cancel()
 	if s.core != nil {
 		s.core.close(ctx, s)
+	}
+	if s.msc != nil {
+		s.msc.close(ctx, s)
 	}
 	for _, m := range s.mmes {
 		s.succeeded("closing "+m.name, errors.Join(m.module.Close(ctx), m.host.Close()))

@@ -26,6 +26,13 @@ func (s *Story) Trace(trace lcstest.Trace) {
 	s.board.climb(s.procedure, rungOf(trace))
 }
 
+// Message adds one of an MSC's messages, on the interface MAP, A or DTAP.
+func (s *Story) Message(on string, fromMSC bool, label string) {
+	s.board.mu.Lock()
+	defer s.board.mu.Unlock()
+	s.board.climb(s.procedure, rung{Interface: on, FromMME: fromMSC, Label: label})
+}
+
 // End gives the story its outcome, and the last position that was given out, if any.
 func (s *Story) End(position location.Shape, err error) {
 	s.board.mu.Lock()

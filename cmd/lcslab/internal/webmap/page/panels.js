@@ -4,8 +4,10 @@ import { byId, html } from "./dom.js";
 
 const LANES = ["UE", "eNB", "MME", "E-SMLC", "GMLC"];
 const CORE_LANES = ["UE", "gNB", "AMF", "LMF", "GMLC"];
+const CIRCUIT_LANES = ["UE", "BSC", "MSC", "", "GMLC"];
+const SRVCC_LANES = ["UE", "eNB, BSC", "MME, MSC", "E-SMLC", "GMLC"];
 const MME = 2;
-const FAR_LANE = { NAS: 0, S1AP: 1, host: MME, SLs: 3, Nlmf: 3, N1N2: 3, SLg: 4, Namf: 4, HTTP: 4 };
+const FAR_LANE = { NAS: 0, DTAP: 0, S1AP: 1, A: 1, host: MME, SLs: 3, Nlmf: 3, N1N2: 3, SLg: 4, Namf: 4, MAP: 4, HTTP: 4 };
 // The server drops the middle of a long ladder, after this many rungs.
 const KEPT_AT_START = 50;
 
@@ -59,8 +61,10 @@ function row(rung, start) {
 }
 
 function ladder({ ladder: rungs = [], dropped }) {
-  const names = [...(rungs.some((rung) => rung.interface === "Namf") ? CORE_LANES : LANES)];
-  if (rungs.some((rung) => rung.interface === "HTTP")) names[4] = "Client";
+  const uses = (name) => rungs.some((rung) => rung.interface === name);
+  let names = [...(uses("Namf") ? CORE_LANES : LANES)];
+  if (uses("MAP")) names = [...(uses("SLg") ? SRVCC_LANES : CIRCUIT_LANES)];
+  if (uses("HTTP")) names[4] = "Client";
   const rows = rungs.map((rung) => row(rung, new Date(rungs[0].at)));
   if (dropped) rows.splice(KEPT_AT_START, 0, html("li", { class: "gap" }, `${dropped} messages are left out`));
   return [html("div", { class: "names" }, ...names.map((name) => html("span", {}, name))), html("ol", {}, ...rows)];
