@@ -56,7 +56,7 @@ func (k ComponentKind) String() string { return componentNames.String(k) }
 func (k ComponentKind) MarshalText() ([]byte, error) { return componentNames.Marshal(k) }
 
 const (
-	tagLinkedID = ber.Context | 0
+	tagLinkedID = ber.Context
 	// maxComponents is the number of invoke ids.
 	maxComponents = 256
 )

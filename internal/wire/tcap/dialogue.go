@@ -42,7 +42,7 @@ const (
 
 var (
 	dialogueNames = enum.Names[DialogueKind]{"none", "request", "response", "abort"}
-	dialogueTags  = []ber.Tag{AARQ: application | 0, AARE: application | 1, ABRT: application | 4}
+	dialogueTags  = []ber.Tag{AARQ: application, AARE: application | 1, ABRT: application | 4}
 )
 
 func (k DialogueKind) String() string { return dialogueNames.String(k) }
@@ -80,9 +80,9 @@ type diagnostic struct {
 }
 
 const (
-	tagVersion    = ber.Context | 0
-	tagSource     = ber.Context | 0
-	tagSingleType = ber.Context | 0
+	tagVersion    = ber.Context
+	tagSource     = ber.Context
+	tagSingleType = ber.Context
 	tagContext    = ber.Context | 1
 	tagResult     = ber.Context | 2
 	tagDiagnostic = ber.Context | 3

@@ -70,7 +70,7 @@ var reasonForms = []reasonForm{
 	NoReasonGiven:               {mapRefuse, ber.Enumerated, "\x00"},
 	InvalidDestinationReference: {mapRefuse, ber.Enumerated, "\x01"},
 	InvalidOriginatingReference: {mapRefuse, ber.Enumerated, "\x02"},
-	UserSpecificReason:          {mapUserAbort, ber.Context | 0, ""},
+	UserSpecificReason:          {mapUserAbort, ber.Context, ""},
 	UserResourceLimitation:      {mapUserAbort, ber.Context | 1, ""},
 	ShortTermResourceLimitation: {mapUserAbort, unavailable, "\x00"},
 	LongTermResourceLimitation:  {mapUserAbort, unavailable, "\x01"},
