@@ -33,6 +33,9 @@ type heldCall struct {
 	msc.Setup
 	// fresh says that the UE was in no call before.
 	fresh bool
+	// queued says that the call may have to wait until its UE's last one is reported as
+	// handed over, which takes Timers.Abort at most.
+	queued bool
 
 	routings int
 	routing  location.Routing
@@ -94,6 +97,7 @@ func keyOf(caller location.Identity, _ location.Fix) location.MSISDN { return "9
 
 func (c *circuitSwitched) call(u *user, fresh bool) {
 	call := &heldCall{user: u, fresh: fresh, Setup: pick(c.h, msc.Setup{}, msc.Setup{Hold: true}, msc.Setup{AskGMLC: true}, msc.Setup{AskGMLC: true})}
+	call.queued = time.Since(u.handedOver) <= 2*time.Second
 	c.h.note("    with %+v", call.Setup)
 	c.calls = append(c.calls, call)
 	began, routed := time.Now(), c.host.Call(u.UE, call.Setup)
@@ -130,7 +134,7 @@ func (c *circuitSwitched) judgeHold(n int, call *heldCall) {
 	h, route := c.h, call.routing
 	h.require(call.routings == 1, "call %d went on %d times", n, call.routings)
 	h.require(call.waited <= c.hold, "call %d was held for %v, past its timer", n, call.waited)
-	h.require(call.waited == 0 || call.fresh && (call.Hold || call.AskGMLC), "call %d was held for %v, with nothing to wait for", n, call.waited)
+	h.require(call.waited == 0 || (call.fresh || call.queued) && (call.Hold || call.AskGMLC), "call %d was held for %v, with nothing to wait for", n, call.waited)
 	h.require(!route.TimedOut || call.waited == c.hold, "call %d timed out after only %v", n, call.waited)
 	h.require(route.Keys.ESRK == "" || route.Keys.ESRK == keyOf(call.Identity, route.Fix), "call %d has the key of another caller", n)
 	h.require(route.Keys.ESRK == "" || call.AskGMLC || !call.fresh, "call %d has a key that it did not ask for", n)

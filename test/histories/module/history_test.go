@@ -107,7 +107,8 @@ type user struct {
 	inCall bool
 	owed   []location.ReportEvent
 	// named counts the answers that name a target, each in place of a handover report.
-	named int
+	named      int
+	handedOver time.Time
 }
 
 type numbered struct {
@@ -183,7 +184,9 @@ func (h *history) move() {
 		{"starts a call", func() { h.call(u, u.begin()) }},
 		{"starts a call", func() { h.call(u, u.begin()) }},
 		{"hangs up", func() { u.end(location.EmergencyRelease, u.HangUp) }},
-		{"hands its call over", func() { u.end(location.EmergencyHandover, func() { u.HandOverEmergency(peer) }) }},
+		{"hands its call over", func() {
+			u.end(location.EmergencyHandover, func() { u.handedOver = time.Now(); u.HandOverEmergency(peer) })
+		}},
 		{"detaches", func() { u.end(location.EmergencyRelease, u.Detach) }},
 		{"connects", u.Connect}, {"sleeps", u.EnterPowerSaving}, {"wakes", u.Wake},
 		{"is released: " + cause.String(), func() { u.Release(cause) }},
