@@ -65,7 +65,7 @@ func startCircuit(t *testing.T, h *history) core {
 	return c
 }
 
-// carries leaves deferred location to Locate. MAP can name it, and msc must refuse both.
+// carries leaves deferred location to Locate, which refuses it.
 func (*circuitSwitched) carries(r *location.Request) bool {
 	return r.Procedure() == location.Terminating
 }
@@ -120,7 +120,7 @@ func (c *circuitSwitched) judgeWire(positioned func(uint32, location.IMSI)) {
 		// Neither BSSMAP nor RANAP has a service type, so an order is known by its client and its time.
 		positioned(0, order.UE.Identity.IMSI)
 		h.require(order.Client == location.ClientEmergency || slices.ContainsFunc(h.requests, func(r *numbered) bool {
-			return r.consented && r.UE.Handle() == order.UE.Handle && r.client == order.Client && r.wasOpenAt(order.At)
+			return r.consented && r.Handle() == order.UE.Handle && r.client == order.Client && r.wasOpenAt(order.At)
 		}), "UE %d was positioned for a %v client without consent", order.UE.Handle, order.Client)
 	}
 	c.waiting.Wait()

@@ -14,7 +14,7 @@ const westESRK, eastESRK, defaultESRK location.MSISDN = "12025550171", "12025550
 // zoneOf is the GMLC's map of emergency service zones (TS 23.271 9.1.5A, step 7).
 func zoneOf(_ location.Identity, position location.Fix) location.MSISDN {
 	const border = 2.32 // degrees east
-	if position.Shape.Geometry().Coordinates.Longitude < border {
+	if position.Shape.Geometry().Longitude < border {
 		return westESRK
 	}
 	return eastESRK
