@@ -67,6 +67,8 @@ func outcomeOf(cause location.Optional[bssmap.Cause]) fsm.PositioningOutcome {
 		return fsm.ServerAnswered
 	case cause.Value == bssmap.InterBSCHandover || cause.Value == bssmap.IntraBSCHandover:
 		return fsm.ServerLost
+	case cause.Value == bssmap.RequestAborted: // perhaps the late reply to an earlier request's abort
+		return fsm.ServerLost
 	case cause.Value == bssmap.TargetUnreachable:
 		return fsm.ServerMissedUE
 	default:

@@ -67,6 +67,15 @@ func TestReplyToAnAbortDoesNotFailTheEmergency(t *testing.T) {
 	})
 }
 
+func TestLateReplyToAnAbortDoesNotFailTheEmergency(t *testing.T) {
+	run(t, func(r *rig) {
+		r.Post(mmeadapter.EmergencyStarted{UE: r.ue})
+		r.bsc(failure(requestAborted))
+		r.bsc(located)
+		equal(r, "the estimate", r.take(location.EmergencyOrigination).Fix.Shape, estimate)
+	})
+}
+
 func TestHostLocatesThroughAnRNC(t *testing.T) {
 	run(t, func(r *rig) {
 		r.ue.Cell.Kind = location.UTRANCell
