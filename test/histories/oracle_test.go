@@ -44,6 +44,8 @@ type oracle struct {
 	holds     []*hold
 	keyOwners map[location.MSISDN]location.IMEI
 	began     time.Time
+	// routingTime replaces a shorter ReportWithin for a call that waits for the GMLC's key.
+	routingTime time.Duration
 }
 
 type asked struct {
@@ -92,7 +94,7 @@ func (o *oracle) judge(event fsm.Event, effects []fsm.Effect) {
 			o.withdrawBefore(o.requests[e.ID-1])
 		}
 	case fsm.FromHost:
-		o.follow(e.Event)
+		o.follow(e.Event, e.Setup)
 	case fsm.LookedUp:
 		o.seeSessions(&e.UE)
 	case fsm.InvokeFailed:
@@ -129,7 +131,7 @@ func (o *oracle) judge(event fsm.Event, effects []fsm.Effect) {
 // requireUrgency runs whenever the clock is about to move on to next.
 func (o *oracle) requireUrgency(next time.Duration) {
 	if within := o.config.Emergency.ReportWithin; within > 0 && o.unreported.Set {
-		o.require(next <= o.unreported.Value+within+abortTime, "an origination is reported in time")
+		o.require(next <= o.unreported.Value+max(within, o.routingTime)+abortTime, "an origination is reported in time")
 	}
 	for _, r := range o.requests {
 		if q := &r.Request; q.Client.Type == location.ClientEmergency && q.QoS.ResponseTime == location.LowDelay && q.Procedure() == location.Terminating {
@@ -157,12 +159,15 @@ func (o *oracle) endSession(transaction uint8) {
 
 // follow works out the emergency reports that the host's events call for
 // (TS 23.271 9.1.17, 9.4.5.4). The source of a handover reports it.
-func (o *oracle) follow(event mmeadapter.Event) {
+func (o *oracle) follow(event mmeadapter.Event, setup *fsm.Setup) {
 	onBearer := o.config.Emergency.OnBearer
 	switch e := event.(type) {
 	case mmeadapter.EmergencyStarted:
 		if o.see(&e.UE); o.caller == "" && (e.Bearer || !onBearer) {
 			o.caller, o.unreported = e.UE.Identity.IMEI, location.Some(o.now)
+			if o.routingTime = 0; setup != nil && setup.KeysWanted {
+				o.routingTime = setup.Until.Sub(o.clock()) * 3 / 4
+			}
 			o.owed = append(o.owed, callReport{location.EmergencyOrigination, o.caller})
 		}
 	case mmeadapter.EmergencyArrived:
