@@ -102,16 +102,21 @@ func (t *transaction) ask(ctx context.Context, start *fsm.StartPositioning) (err
 	sent := false
 	defer func() {
 		if !sent {
-			t.ue.Do(func(ue *engine.UE) {
-				if ue.Transaction() == t && !t.ended {
-					t.end(fsm.ServerFailed, location.Fix{})
-				}
-			})
+			t.expectNoReply()
 		}
 	}()
 	err = t.start(ctx, t.ue.Handle(), start)
 	sent = err == nil
 	return err
+}
+
+// expectNoReply ends the positioning from outside the UE's turn.
+func (t *transaction) expectNoReply() {
+	t.ue.Do(func(ue *engine.UE) {
+		if ue.Transaction() == t && !t.ended {
+			t.end(fsm.ServerFailed, location.Fix{})
+		}
+	})
 }
 
 // replied takes the radio network's reply. ServerLost stands for a handover, after which
@@ -149,7 +154,12 @@ func (t *transaction) Abort(timedOut bool) {
 		t.outcome = ops.OutcomeTimeout
 		t.engine.Count("positioning-timeout", t.name())
 	}
-	t.ue.Send(func(ctx context.Context) error { return t.stop(ctx, t.ue.Handle()) })
+	t.ue.SendThen(func(ctx context.Context) error { return t.stop(ctx, t.ue.Handle()) }, func(err error) {
+		// Only a BSC replies to an abort, and a handover's report must not wait in vain.
+		if _, replies := t.radio.(bsc); err != nil || !replies {
+			t.expectNoReply()
+		}
+	})
 }
 
 // Peer implements engine.Transaction.

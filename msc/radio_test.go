@@ -76,6 +76,19 @@ func TestLateReplyToAnAbortDoesNotFailTheEmergency(t *testing.T) {
 	})
 }
 
+func TestHandoverReportDoesNotWaitForAnRNCThatWasStopped(t *testing.T) {
+	run(t, func(r *rig) {
+		r.ue.Cell.Kind = location.UTRANCell
+		r.Post(mmeadapter.EmergencyStarted{UE: r.ue})
+		next(r, r.ranap)
+		left := time.Now()
+		r.Post(mmeadapter.EmergencyHandedOver{UE: r.ue, Target: location.Node{Kind: location.NodeMSC, Number: "12025550199"}})
+		r.take(location.EmergencyOrigination)
+		r.take(location.EmergencyHandover)
+		equal(r, "the delay", time.Since(left), 0)
+	})
+}
+
 func TestHostLocatesThroughAnRNC(t *testing.T) {
 	run(t, func(r *rig) {
 		r.ue.Cell.Kind = location.UTRANCell

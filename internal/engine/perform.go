@@ -159,6 +159,11 @@ func (ue *UE) signal(effect fsm.Effect, onFailure func(fsm.HostFailure) fsm.Even
 // UE's turn.
 func (ue *UE) Send(do func(ctx context.Context) error) { ue.call("signal", do, nil) }
 
+// SendThen is Send, and tells done what came of it, even if the UE has left and do never ran.
+func (ue *UE) SendThen(do func(ctx context.Context) error, done func(error)) {
+	ue.callThen("signal", do, done)
+}
+
 // call queues a call to the host. If it fails, the machine gets onFailure's event.
 func (ue *UE) call(name string, do func(context.Context) error, onFailure func(fsm.HostFailure) fsm.Event) {
 	ue.callThen(name, do, func(err error) {
