@@ -73,6 +73,7 @@ func TestEveryPlainFieldCanBeSet(t *testing.T) {
 		case path == "Settings.HTTP": // see http_test.go
 		case path == "Settings.Config.Slog": // the caller's, as Logger is
 		case path == "Settings.Config.Emergency.QoS.Exact": // only a 5G GMLC's request has it
+		case strings.HasSuffix(path, ".Cells[0].Kind"), strings.HasSuffix(path, ".Cells[0].LAC"): // only an MSC's cells have them
 		case kind == reflect.Struct:
 			for field, inner := range v.Fields() {
 				if field.IsExported() {

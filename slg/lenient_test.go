@@ -40,8 +40,6 @@ func TestDecodeTolerates(t *testing.T) {
 		{"IMEI of 15 digits", request(func(q *location.Request) { q.Target.IMEI = handset + "1" }), plr(leastPLR, mv(1402, s(handset+"1")))},
 		{"IMEI of 16 digits", request(func(q *location.Request) { q.Target.IMEI = handset + "12" }), plr(leastPLR, mv(1402, s(handset+"12")))},
 		{"a bad position in a report", report(location.Report{Event: location.EmergencyOrigination, Fix: salvaged}), lrr(origination, imeiAVP, badPosition)},
-		{"a GERAN cell", report(location.Report{Event: location.EmergencyOrigination, Cell: location.Cell{PLMN: shortPLMN, Kind: location.GERANCell, ID: 1}}),
-			lrr(origination, imeiAVP)},
 		{"a bad position in an answer", answer(slg.Success, location.Answer{Result: location.Success, Fix: salvaged}), pla(success, badPosition, mv(9999))},
 		{"the spare nibble of an ECGI", report(location.Report{Event: location.EmergencyOrigination, Cell: cell}),
 			lrr(origination, imeiAVP, mv(2517, x("130014 f1234567")))},
@@ -84,6 +82,8 @@ func TestAppendLeavesOutWhatItCannotCarry(t *testing.T) {
 			message(0x60, provideLocation, session, m(268, u32(3004)), origin)},
 		{"a node without a restart", report(location.Report{Event: location.DelayedResponse, Node: targetMME}),
 			lrr(mv(2518, u32(6)), imeiAVP, v(2555, v(2548, u32(0))))},
+		{"a GERAN cell", report(location.Report{Event: location.EmergencyOrigination, Cell: location.Cell{PLMN: shortPLMN, Kind: location.GERANCell, ID: 1}}),
+			lrr(origination, imeiAVP)},
 	} {
 		t.Run(c.name, func(t *testing.T) { wantEncoding(t, c.msg, c.wire) })
 	}
